@@ -1,0 +1,1 @@
+RUNS_V3: int

@@ -1,0 +1,1 @@
+"""Antenna models, and the figures of their patterns."""

@@ -1,0 +1,1 @@
+"""What beamsmith stores and hands on: specs, designs, checkpoints and exports."""

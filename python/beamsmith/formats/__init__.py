@@ -1,0 +1,1 @@
+"""Other programs' file formats, one module each. None knows of the solvers."""

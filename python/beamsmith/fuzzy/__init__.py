@@ -1,0 +1,1 @@
+"""Fuzzy logic: the Mamdani controller and the compromise."""

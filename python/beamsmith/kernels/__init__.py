@@ -1,0 +1,1 @@
+"""The typed face of the hot loops, and the choice between the core and the reference."""

@@ -1,0 +1,33 @@
+"""The largest jobs that beamsmith accepts. Each is checked before any memory is taken."""
+
+from dataclasses import dataclass
+
+from beamsmith.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The most of something that one job may have."""
+
+    what: str
+    most: int
+
+    def check(self, amount: float) -> None:
+        if not amount <= self.most:
+            shown = f"{amount:,.0f}" if amount < 10**15 else "more than that"
+            raise InputError(
+                f"too many {self.what}: the limit is {self.most:,}, and this has {shown}"
+            )
+
+
+ELEMENTS = Limit("elements", 1_000_000)
+APERTURE = Limit("wavelengths of aperture", 100_000)
+DIRECTIONS = Limit("directions", 50_000_000)
+MATRIX_ENTRIES = Limit("entries in one matrix", 250_000_000)
+
+WIRE_UNKNOWNS = Limit("wire unknowns", 15_000)
+
+POPULATION = Limit("members in a population", 100_000)
+
+FILE_BYTES = Limit("bytes in a file", 500_000_000)
+NESTING = Limit("levels of nesting", 50)

@@ -1,0 +1,1 @@
+"""What is asked for: the spec, its variables and its requirements."""

@@ -1,0 +1,1 @@
+"""The NumPy twin of each compiled kernel, written to be read."""

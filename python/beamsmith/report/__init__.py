@@ -1,0 +1,1 @@
+"""What people read: plots, the page and terminal tables."""

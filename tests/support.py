@@ -1,0 +1,19 @@
+"""Helpers that several test files share."""
+
+import csv
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
+
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="needs the reference material")
+
+
+def shared_rows(name):
+    """The rows of a CSV file of the reference material, or none where it is absent."""
+    if not SHARED.is_dir():
+        return []
+    lines = (SHARED / name).read_text().splitlines()
+    return list(csv.DictReader(line for line in lines if not line.startswith("#")))
