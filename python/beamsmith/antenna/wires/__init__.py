@@ -1,0 +1,1 @@
+"""Coupled thin wires, solved by the method of moments."""
