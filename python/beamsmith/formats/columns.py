@@ -1,0 +1,166 @@
+"""The columns of a sheet, found by what they mean and read as numbers with a unit."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from beamsmith.arrays import Reals
+from beamsmith.errors import InputError, unknown
+from beamsmith.formats.sheet import Sheet
+from beamsmith.formats.text import is_number, quote, to_number
+
+Cell: TypeAlias = str | int | float
+Filter: TypeAlias = Mapping[str, Cell | Sequence[Cell]]
+
+METRES = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "um": 1e-6}
+METRES |= {"in": 0.0254, "ft": 0.3048, "mil": 2.54e-5}
+
+_SPELLINGS = {
+    "m": "meter meters metre metres",
+    "km": "",
+    "cm": "centimeter centimeters centimetre centimetres",
+    "mm": "millimeter millimeters millimetre millimetres",
+    "um": "µm μm micron microns",
+    "in": "inch inches",
+    "ft": "foot feet",
+    "mil": "mils",
+    "wavelength": "wavelengths λ lambda lambdas lam wl",
+    "deg": "degree degrees degs ° º grad",
+    "rad": "radian radians rads",
+    "db": "decibel decibels",
+    "dbm": "",
+    "linear": "lin v volt volts a",
+    "w": "watt watts",
+    "mw": "",
+}
+_UNITS = {word: unit for unit, more in _SPELLINGS.items() for word in (unit, *more.split())}
+_FILLERS = {"pos", "position", "coord", "coordinate", "location", "loc", "offset", "of", "in"}
+_FILLERS |= {"weight", "weights", "w", "excitation", "part", "shift", "relative", "normalized"}
+_FILLERS |= {"normalised", "norm", "element", "antenna", "ant", "etrs", "ecef", "itrf", "enu"}
+_WITH_UNIT = re.compile(r"(.*[\d.,])\s*([^\d\s.,]+)")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A column's name without its unit and its padding: `X position [mm]` is `x` in `mm`."""
+
+    name: str
+    unit: str | None
+
+    @staticmethod
+    def of(text: str) -> "Heading":
+        text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=^[XYZxyz])(?=[Pp]os)", " ", text[:200]).lower()
+        words = re.findall(r"[^\W_]+|[°#]", text)
+        unit = None
+        if len(words) > 1 and words[-1] in _UNITS:
+            unit = _UNITS[words.pop()]
+        elif bracketed := re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", text):
+            words = re.findall(r"[^\W_]+", bracketed[1])
+            unit = None if bracketed[2] in ("", "-", "w") else bracketed[2]
+        return Heading(" ".join([w for w in words if w not in _FILLERS] or words), unit)
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A sheet, with the user's choice of decimal mark if there is one."""
+
+    sheet: Sheet
+    decimal: str | None = None
+
+    def index(self, column: str | int) -> int:
+        """The place of a column that the user gives by name, or by number counted from 1."""
+        header, width = self.sheet.header or [], len(self.sheet.rows[0].cells)
+        names = [name.casefold() for name in header]
+        wanted = str(column).strip().casefold()
+        if isinstance(column, str):
+            found = [i for i, name in enumerate(names) if name == wanted]
+            found = found or [i for i, name in enumerate(header) if Heading.of(name).name == wanted]
+            if len(found) > 1:
+                raise InputError(f"several columns are called {quote(column)}; give its number")
+            if found:
+                return found[0]
+        if not (wanted.isascii() and wanted.isdigit() and len(wanted) < 9):
+            if header:
+                raise unknown("column", column, header)
+            raise InputError(f"the table has no header, so give column `{column}` by its number")
+        if not 1 <= int(wanted) <= width:
+            raise InputError(f"there is no column {column}; they are numbered 1 to {width}")
+        return int(wanted) - 1
+
+    def where(self, conditions: Filter) -> "Columns":
+        """Only the rows whose cells equal the given value, or one of a list of values."""
+        rows = self.sheet.rows
+        for column, wanted in conditions.items():
+            index = self.index(column)
+            choices = [wanted] if isinstance(wanted, str | int | float) else wanted
+            keys = {_comparable(str(choice)) for choice in choices}
+            kept = [row for row in rows if _comparable(row.cells[index]) in keys]
+            if not kept:
+                present = list(dict.fromkeys(row.cells[index] for row in rows))
+                raise InputError(
+                    f"`where` leaves no rows: {column} is never {wanted}; it holds "
+                    f"{', '.join(map(quote, present[:12]))}{' and more' * (len(present) > 12)}"
+                )
+            rows = kept
+        return replace(self, sheet=replace(self.sheet, rows=rows))
+
+    def texts(self, index: int) -> list[str]:
+        return [row.cells[index] for row in self.sheet.rows]
+
+    def numbers(self, indices: Sequence[int]) -> list[tuple[Reals, str | None]]:
+        """The values and the unit of some columns, which must agree on their decimal mark."""
+        decimal = self._decimal_mark(indices)
+        return [self._column(index, decimal) for index in indices]
+
+    def _decimal_mark(self, indices: Sequence[int]) -> str:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'`decimal` must be "." or ",", not {quote(str(self.decimal))}')
+        cells = [(row.line, row.cells[i]) for row in self.sheet.rows for i in indices]
+        commas = [(line, cell) for line, cell in cells if "," in cell]
+        if self.decimal or not commas:
+            return self.decimal or "."
+        marks = {"," if c.rfind(",") > c.rfind(".") else "." for _, c in cells if {*c} & {*".,"}}
+        grouped = all(re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+", cell) for _, cell in commas)
+        if len(marks) == 1 and (not grouped or self.sheet.separator == ";"):
+            return marks.pop()
+        line, cell = commas[0]
+        raise InputError(
+            f"line {line}: the comma in {quote(cell)} could mark decimals or thousands; "
+            'set `decimal = ","` or `decimal = "."`'
+        )
+
+    def _column(self, index: int, decimal: str) -> tuple[Reals, str | None]:
+        header = self.sheet.header
+        unit = Heading.of(header[index]).unit if header else None
+        values = np.empty(len(self.sheet.rows))
+        for row, (line, cells) in enumerate(self.sheet.rows):
+            cell = cells[index]
+            try:
+                values[row], own_unit = _quantity(cell, decimal)
+                unit = unit or own_unit
+                if own_unit not in (None, unit):
+                    raise InputError(f"{quote(cell)} is not in {unit}, as the column is")
+            except InputError as error:
+                name = quote(header[index]) if header else index + 1
+                raise InputError(f"line {line}: column {name}: {error}") from None
+        return values, unit
+
+
+def _comparable(cell: str) -> str | float:
+    return float(cell) if is_number(cell) and "d" not in cell.lower() else cell.casefold()
+
+
+def _quantity(cell: str, decimal: str) -> tuple[float, str | None]:
+    """A cell such as `1.234,5` or `-31.3deg` as a number and its unit."""
+    number, unit = cell.replace("−", "-"), None
+    if len(cell) < 100 and (parts := _WITH_UNIT.fullmatch(number)) and parts[2].lower() in _UNITS:
+        number, unit = parts[1], _UNITS[parts[2].lower()]
+    group = "," if decimal == "." else "."
+    if group in number:
+        if not re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{decimal}\d*)?", number):
+            raise InputError(f"{quote(cell)} is not a number with `{decimal}` for decimals")
+        number = number.replace(group, "")
+    return to_number(number.replace(",", ".")), unit

@@ -1,0 +1,276 @@
+"""A CSV, text or .xlsx table as a header and rows of cells. `table.py` gives them meaning.
+
+Nothing is dropped on a guess: above the data only a title is skipped, and from the first row of
+data on, every row must fit.
+"""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from beamsmith import limits
+from beamsmith.errors import InputError, blaming, unknown
+from beamsmith.formats.text import numbered_lines, quote, read_bytes, read_text
+
+_COMMENT = re.compile(r"(?:#|//|%|!)+\s*")
+_NUMERIC = re.compile(r"[+\-−]?[.,]?\d[\d.,]*(?:[eEdD][+-]?\d+)?(?:\s*[a-zA-Zµμλ°]{1,12})?")
+_DECIMAL_COMMA = re.compile(r"[+\-−]?\d*,\d+(?:[eE][+-]?\d+)?")
+_WORD = re.compile(r'"([^"]*)"|((?:[^\s(\[]|\s*\([^()]*\)|\s*\[[^\[\]]*\]|[(\[])+)')
+_BLANKS = " "
+_SAMPLE_ROWS = 200
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Rows of equal width. `separator` is empty for a workbook."""
+
+    header: list[str] | None
+    rows: list[Row]
+    separator: str
+
+
+def looks_numeric(cell: str) -> bool:
+    """Whether a cell is a number in any country's spelling, perhaps with a unit after it."""
+    return len(cell) < 100 and _NUMERIC.fullmatch(cell) is not None
+
+
+def read_sheet(
+    path: str | Path,
+    is_heading: Callable[[str], bool],
+    *,
+    separator: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+) -> Sheet:
+    """Find the table in a file. `is_heading` knows the column names that mark the header."""
+    with blaming(path):
+        if Path(path).suffix.lower() in (".xls", ".ods", ".numbers"):
+            raise InputError("this kind of workbook cannot be read; save it as .xlsx or CSV")
+        if Path(path).suffix.lower() in (".xlsx", ".xlsm"):
+            return _arrange(_workbook_rows(read_bytes(path), sheet), [], is_heading, "")
+        return parse_sheet(read_text(path, encoding), is_heading, separator, decimal)
+
+
+def parse_sheet(
+    text: str,
+    is_heading: Callable[[str], bool],
+    separator: str | None = None,
+    decimal: str | None = None,
+) -> Sheet:
+    """Like `read_sheet`, for text."""
+    lines = numbered_lines(text)
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0][1])):
+        separator, lines = separator or declared[1], lines[1:]
+    if separator is not None and (len(separator) != 1 or separator in '"\n\r'):
+        raise InputError(f"`separator` must be one character, not {quote(separator)}")
+    # Stripping would lose the empty first cell of a row that starts with a tab.
+    unstripped = text.split("\n")
+    content = [(n, unstripped[n - 1]) for n, line in lines if not _COMMENT.match(line)]
+    separator = separator or _find_separator([line for _, line in content], decimal, is_heading)
+    comments = [
+        Row(n, _split([(n, line[mark.end() :])], separator)[0].cells)
+        for n, line in lines[:_SAMPLE_ROWS]
+        if (mark := _COMMENT.match(line)) and line[mark.end() :] and '"' not in line
+    ]
+    return _arrange(_split(content, separator), comments, is_heading, separator)
+
+
+def _find_separator(
+    lines: list[str], decimal: str | None, is_heading: Callable[[str], bool]
+) -> str:
+    sample = (
+        lines if len(lines) < 2 * _SAMPLE_ROWS else lines[:_SAMPLE_ROWS] + lines[-_SAMPLE_ROWS:]
+    )
+    sample = [re.sub(r'"[^"]*"', "0", line.partition(" #")[0]).strip() for line in sample]
+    data = [line for line in sample if _is_mostly_numbers(line)] or sample
+    for mark in ";|":
+        if sum(mark in line for line in data) > len(data) / 2:
+            return mark
+    with_comma = [word for line in data for word in line.split() if "," in word]
+    has_point = any(re.search(r"\.\d", line) for line in data)
+    if with_comma and (has_point or not all(map(_DECIMAL_COMMA.fullmatch, with_comma))):
+        return "\t" if all("\t" in line and ",\t" not in line for line in data) else ","
+    if with_comma and all(len(line.split()) == 1 for line in data):
+        headings = [line for line in sample if any(map(is_heading, line.split(",")))]
+        return "," if _commas_separate(data, headings, decimal) else ";"
+    cells = [cell.split() for line in data for cell in line.split("\t")]
+    mixed = any(
+        len(words) > 1 and looks_numeric(words[0]) and looks_numeric(words[1]) for words in cells
+    )
+    return "\t" if all("\t" in line for line in data) and not mixed else _BLANKS
+
+
+def _is_mostly_numbers(line: str) -> bool:
+    words = [word for word in re.split(r"[\s;|,]+", line) if word]
+    return bool(words) and 3 * sum(map(looks_numeric, words)) > len(words)
+
+
+def _commas_separate(data: list[str], headings: list[str], decimal: str | None) -> bool:
+    """Whether rows like `1,5` hold two whole numbers, and not one with a decimal comma."""
+    if decimal is not None:
+        return decimal != ","
+    if headings:
+        return "," in headings[-1]
+    if all(_DECIMAL_COMMA.fullmatch(line) for line in data):
+        values = [float(line.replace(",", ".").replace("−", "-")) for line in data]
+        rising = all(a < b for a, b in pairwise(values))
+        if not rising and not any(re.search(r"^-0,|,0\d", line) for line in data):
+            return True
+    example = next(line for line in data if "," in line)
+    raise InputError(
+        f"{quote(example)} could be one number with a decimal comma, or two whole numbers; "
+        'add a header, or set `decimal = ","` or `decimal = "."`'
+    )
+
+
+def _split(lines: Sequence[tuple[int, str]], separator: str) -> list[Row]:
+    lines = [(n, line if '"' in line else re.split(r"\s#", line)[0]) for n, line in lines]
+    if separator == _BLANKS:
+        return [Row(n, _words(line)) for n, line in lines]
+    # A quoted cell may run over several lines, so one reader takes them all.
+    texts = (line + "\n" for _, line in lines)
+    reader = csv.reader(texts, delimiter=separator, skipinitialspace=True)
+    rows, start = [], 0
+    try:
+        for cells in reader:
+            rows.append(Row(lines[start][0], [cell.strip() for cell in cells]))
+            start = reader.line_num
+    except csv.Error:
+        raise InputError(f"line {lines[start][0]}: a cell never ends; close its quotes") from None
+    return rows
+
+
+def _words(line: str) -> list[str]:
+    """Cells set apart by blanks. Quotes hold one together, and a unit stays with its name."""
+    if len(line) > 10_000 or not re.search(r'["(\[]', line):
+        return line.split()
+    words = [quoted or bare.strip() for quoted, bare in _WORD.findall(line)]
+    return line.split() if line.lstrip().startswith(("(", "[")) else words
+
+
+def _workbook_rows(data: bytes, sheet: str | int | None) -> list[Row]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            limits.FILE_BYTES.check(sum(member.file_size for member in archive.infolist()))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            tables = {}
+            for number, page in enumerate(book.worksheets, 1):
+                if sheet in (None, number, page.title):
+                    page.reset_dimensions()
+                    tables[page.title] = _page_rows(page.iter_rows(values_only=True))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
+        raise InputError(f"this is not a readable .xlsx workbook ({error})") from None
+    if not tables:
+        raise unknown("`sheet`", sheet, book.sheetnames)
+    filled = [
+        title
+        for title, rows in tables.items()
+        if any(looks_numeric(cell) for row in rows for cell in row.cells)
+    ]
+    if len(filled) > 1:
+        raise InputError(f"several sheets hold numbers ({', '.join(filled)}); set `sheet` to one")
+    return tables[filled[0]] if filled else []
+
+
+def _page_rows(values: Iterable[tuple[object, ...]]) -> list[Row]:
+    rows = []
+    for line, row in enumerate(values, 1):
+        limits.ELEMENTS.check(line - _SAMPLE_ROWS)
+        cells = ["" if value is None else str(value).strip() for value in row]
+        if any(cells):
+            rows.append(Row(line, cells))
+    return rows
+
+
+def _arrange(
+    rows: list[Row], comments: list[Row], is_heading: Callable[[str], bool], separator: str
+) -> Sheet:
+    rows = [Row(line, _trimmed(cells)) for line, cells in rows if any(cells)]
+    rows = [row for row in rows if not all(set(cell) <= set("-=:+") for cell in row.cells)]
+    shapes = Counter(_shape(row) for row in rows[-_SAMPLE_ROWS:] if any(_shape(row)))
+    if not shapes:
+        raise InputError("there are no rows of numbers in this file")
+    # Of shapes that are equally common, the one with more numbers is the data, not a title.
+    shape = max(shapes, key=lambda found: (shapes[found], sum(found)))
+    first = next(i for i, row in enumerate(rows) if not _is_text(row, shape))
+    above, rows = rows[:first], rows[first:]
+    limits.ELEMENTS.check(len(rows))
+
+    header = _find_header(above, is_heading, shape)
+    if header is None:
+        commented = [row for row in comments if row.line < rows[0].line][-1:]
+        named = [
+            r for r in commented if len(r.cells) == len(shape) and any(map(is_heading, r.cells))
+        ]
+        header = named[0].cells if named else None
+    width = max(len(shape), len(header or ()))
+    for line, cells in rows:
+        if len(cells) > width or (header is None and len(cells) < width):
+            raise InputError(
+                f"line {line}: this row has {len(cells)} cells where the others have {width}; "
+                "mend the row, or set `separator` and `decimal` if they were misjudged"
+            )
+    if header is not None and len(header) < width:
+        raise InputError(
+            f"line {rows[0].line}: the rows have {width} cells but the header has {len(header)}; "
+            "name every column, and put numbers with decimal commas in quotes or between semicolons"
+        )
+    padded = [Row(line, cells + [""] * (width - len(cells))) for line, cells in rows]
+    return Sheet(header, padded, separator)
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    return cells[: max(i for i, cell in enumerate(cells) if cell) + 1]
+
+
+def _shape(row: Row) -> tuple[bool, ...]:
+    return tuple(map(looks_numeric, row.cells))
+
+
+def _is_text(row: Row, shape: tuple[bool, ...]) -> bool:
+    """Whether a row above the data is a title or a header, rather than damaged data."""
+    found = _shape(row)
+    if not any(found):
+        return True
+    words = sum(cell[:1].isalpha() and cell.lower() not in ("nan", "inf") for cell in row.cells)
+    # One word too many in a row of the right width may be a mistyped number, unless it leads.
+    leads = shape[0] and row.cells[0].rstrip(":").isalpha() and len(row.cells[0]) > 3
+    return words - shape.count(False) > (len(found) == len(shape) and not leads)
+
+
+def _find_header(
+    above: list[Row], is_heading: Callable[[str], bool], shape: tuple[bool, ...]
+) -> list[str] | None:
+    """The row of names next to the data, joined with a row of units if there is one."""
+    if not above:
+        return None
+    last = above[-1].cells
+    if len(above) > 1 and any(map(is_heading, above[-2].cells)) and not any(map(is_heading, last)):
+        names = above[-2].cells
+        if len(last) > len(names) or any(len(unit) > 14 for unit in last):
+            raise InputError(f"line {above[-1].line}: expected a row of numbers after the header")
+        units = [unit.strip("()[]") for unit in last] + [""] * (len(names) - len(last))
+        return [f"{n} ({u})" if u.strip("-") else n for n, u in zip(names, units, strict=True)]
+    is_header = len(last) == len(shape) > 1 and not any(map(looks_numeric, last))
+    short = len(last) <= len(shape) or all(map(is_heading, last[:2]))
+    return last if is_header or (any(map(is_heading, last)) and short) else None

@@ -1,0 +1,292 @@
+"""Tables of element positions and weights."""
+
+import csv
+import io
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from beamsmith.arrays import Complexes, Reals
+from beamsmith.errors import InputError, blaming, unknown
+from beamsmith.formats import earth
+from beamsmith.formats.columns import METRES, Columns, Filter, Heading
+from beamsmith.formats.sheet import looks_numeric, read_sheet
+from beamsmith.formats.text import one_line, quote
+
+# What each column may be called, by the key of `columns` that picks it.
+_NAMES = {
+    "name": "name, names, source, port, label, element, antenna, id, index, number, no, #, n",
+    "x": "x, east, easting, e",
+    "y": "y, north, northing",
+    "z": "z, up, height, u",
+    "amplitude": "amplitude, amplitudes, amp, ampl, magnitude, mag, abs, gain, weight, taper",
+    "amplitude_db": "db",
+    "attenuation_db": "attenuation, atten, att",
+    "power": "power",
+    "phase": "phase, phases, angle, ang, arg",
+    "phase_deg": "deg, degrees",
+    "phase_rad": "rad, radians",
+    "real": "real, re",
+    "imag": "imag, im, imaginary",
+}
+_ROLES = {name: role for role, names in _NAMES.items() for name in names.split(", ")}
+_LEVELS = ("amplitude", "amplitude_db", "attenuation_db", "power")
+_PHASES = ("phase", "phase_deg", "phase_rad")
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """What the user may settle about a table. Each field is a key of the spec."""
+
+    columns: Mapping[str, str | int] = field(default_factory=dict)
+    where: Filter = field(default_factory=dict)
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | int | None = None
+
+
+@dataclass(frozen=True)
+class PositionTable:
+    """`positions` (n, 3) in `unit`: a key of `METRES`, "wavelength", or None if never stated."""
+
+    positions: Reals
+    unit: str | None
+    names: tuple[str, ...] | None
+
+
+@dataclass(frozen=True)
+class WeightTable:
+    """Complex `weights` (n,) in the order of the file. `has_phase` is false for bare levels."""
+
+    weights: Complexes
+    has_phase: bool
+    names: tuple[str, ...] | None
+
+
+def read_positions(
+    path: str | Path,
+    options: TableOptions | None = None,
+    *,
+    unit: str | None = None,
+    earth_centered: bool = False,
+    site: tuple[float, float] | None = None,
+) -> PositionTable:
+    """Read positions. A `unit` that the user states must agree with the one in the file.
+
+    `earth_centered` turns them to east, north and up, in metres about their mean.
+    """
+    options = options or TableOptions()
+    with blaming(path):
+        table, roles = _open(path, options, ("x", "y", "z"))
+        if not roles.keys() & {"x", "y", "z"}:
+            roles |= _unnamed_positions(table)
+        axes = [axis for axis in "xyz" if axis in roles]
+        positions = np.zeros((len(table.sheet.rows), 3))
+        columns = table.numbers([roles[axis] for axis in axes])
+        stated = next((own for _, own in columns if own), None)
+        if unit and stated and unit != stated:
+            raise InputError(f"the table is in {stated}, but `unit` says {unit}; remove `unit`")
+        unit = stated or unit
+        for axis, (values, own) in zip(axes, columns, strict=True):
+            if np.abs(values).max() > 1e15:
+                raise InputError(f"the {axis} column holds a number too large to be a position")
+            positions[:, "xyz".index(axis)] = values * _conversion(own, unit)
+
+        if earth_centered or site is not None:
+            if len(axes) < 3 or unit == "wavelength":
+                raise InputError("`earth_centered` needs x, y and z, in a unit such as metres")
+            positions, unit = earth.east_north_up(positions * METRES[unit or "m"], site), "m"
+        elif unit in ("m", None) and earth.is_on_the_surface(positions):
+            raise InputError(
+                "these positions are measured from the centre of the Earth; "
+                "set `earth_centered = true` to turn them to east, north and up"
+            )
+        return PositionTable(positions, unit, _names(table, roles))
+
+
+def read_weights(path: str | Path, options: TableOptions | None = None) -> WeightTable:
+    """Read weights given as a level and a phase, or as real and imaginary parts."""
+    options = options or TableOptions()
+    with blaming(path):
+        table, roles = _open(path, options, (*_LEVELS, *_PHASES, "real", "imag"))
+        level = next((role for role in _LEVELS if role in roles), None)
+        phase = next((role for role in reversed(_PHASES) if role in roles), None)
+        if "real" in roles and "imag" in roles:
+            (real, _), (imag, _) = table.numbers([roles["real"], roles["imag"]])
+            return WeightTable(real + 1j * imag, True, _names(table, roles))
+        if level is None and phase is None:
+            level, roles["amplitude"] = "amplitude", _unnamed_amplitude(table)
+        used = [role for role in (level, phase) if role]
+        columns = dict(zip(used, table.numbers([roles[role] for role in used]), strict=True))
+        weights = np.ones(len(table.sheet.rows), dtype=np.complex128)
+        if level:
+            weights *= _amplitudes(level, *columns[level], chosen=level in options.columns)
+        if phase:
+            weights *= np.exp(1j * _radians(phase, *columns[phase]))
+        return WeightTable(weights, phase is not None, _names(table, roles))
+
+
+def format_table(columns: Mapping[str, Sequence[object] | Reals]) -> str:
+    """CSV with a header. Numbers keep every digit, and no text can run as a formula."""
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(columns)
+    for row in zip(*columns.values(), strict=True):
+        writer.writerow(_plain(cell) if isinstance(cell, str) else cell for cell in row)
+    return out.getvalue()
+
+
+def _plain(text: str) -> str:
+    # The apostrophe is how a spreadsheet marks text. It also keeps a row from being a comment.
+    text = one_line(text)
+    return f"'{text}" if text.startswith(tuple("=+-@#%!/'")) else text
+
+
+def _open(
+    path: str | Path, options: TableOptions, wanted: Sequence[str]
+) -> tuple[Columns, dict[str, int]]:
+    """The rows that the user wants, and the column that plays each role."""
+    named = {str(name).casefold() for name in (*options.columns.values(), *options.where)}
+    # Whoever asks for a second column has said that commas part the cells.
+    second = any(isinstance(column, int) and column > 1 for column in options.columns.values())
+    sheet = read_sheet(
+        path,
+        lambda cell: (
+            not looks_numeric(cell)
+            and (Heading.of(cell).name in _ROLES or cell.casefold() in named)
+        ),
+        separator=options.separator,
+        decimal=options.decimal or ("." if second else None),
+        encoding=options.encoding,
+        sheet=options.sheet,
+    )
+    table = Columns(sheet, options.decimal).where(options.where)
+    for role in options.columns:
+        if role != "name" and role not in wanted:
+            raise unknown("key of `columns`", role, ["name", *wanted])
+    roles = {role: table.index(column) for role, column in options.columns.items()}
+    if len(set(roles.values())) < len(roles):
+        raise InputError("`columns` gives one column two meanings")
+    return table, _roles_in_header(sheet.header or [], roles, wanted) | roles
+
+
+def _roles_in_header(
+    header: list[str], chosen: Mapping[str, int], wanted: Sequence[str]
+) -> dict[str, int]:
+    """Roles for the columns that the user has left open."""
+    settled = set(chosen)
+    if settled & {*_LEVELS, *_PHASES}:
+        settled |= {"real", "imag"}
+    for group in (_LEVELS, _PHASES):
+        if chosen.keys() & set(group):
+            settled |= set(group)
+    headings = [Heading.of(name) for name in header]
+    names = [heading.name for heading in headings]
+    roles: dict[str, int] = {}
+    for index, heading in enumerate(headings):
+        role = "y" if heading.name == "n" and "e" in names else _ROLES.get(heading.name)
+        if role not in ("name", *wanted) or role in settled or index in chosen.values():
+            continue
+        if role in roles and role != "name" and heading.unit == headings[roles[role]].unit:
+            raise InputError(
+                f"both {quote(header[roles[role]])} and {quote(header[index])} could be the "
+                f"{role}; choose with `columns = {{ {role} = {index + 1} }}`"
+            )
+        roles.setdefault(role, index)
+    # HFSS's Edit Sources table gives the power of a mode, and calls it a magnitude.
+    if names == ["source", "magnitude", "phase"] and "amplitude" in roles:
+        roles["power"] = roles.pop("amplitude")
+    return roles
+
+
+def _numeric_columns(table: Columns, example: str) -> list[int]:
+    if table.sheet.header is not None:
+        raise InputError(
+            f"none of the columns ({', '.join(map(quote, table.sheet.header))}) has a known name; "
+            f"say which is which, as in `columns = {{ {example} }}`"
+        )
+    rows = table.sheet.rows[:100]
+    width = len(rows[0].cells)
+    return [i for i in range(width) if any(looks_numeric(row.cells[i]) for row in rows)]
+
+
+def _unnamed_positions(table: Columns) -> dict[str, int]:
+    example = "x = 2, y = 3"
+    numeric = _numeric_columns(table, example)
+    cells, *rest = map(table.texts, numeric)
+    counts = any(cells == [str(n + start) for n in range(len(cells))] for start in (0, 1))
+    if counts and len(numeric) == 4:
+        return dict(zip(("name", "x", "y", "z"), numeric, strict=True))
+    if len(numeric) > 3 or (counts and len(cells) > 3 and any(len({*c}) > 1 for c in rest)):
+        doubt = "its first column may only count the rows" if counts else "over three columns"
+        raise InputError(
+            f"the table has no header, and {doubt}; "
+            f"say which columns are the positions, as in `columns = {{ {example} }}`"
+        )
+    return dict(zip("xyz", numeric, strict=False))
+
+
+def _unnamed_amplitude(table: Columns) -> int:
+    numeric = _numeric_columns(table, "amplitude = 1, phase_deg = 2")
+    if len(numeric) > 1:
+        raise InputError(
+            "the table has no header, so its columns could be amplitude and phase, or real and "
+            "imaginary parts; set `columns = { amplitude = 1, phase_deg = 2 }` or "
+            "`columns = { real = 1, imag = 2 }`"
+        )
+    return numeric[0]
+
+
+def _names(table: Columns, roles: Mapping[str, int]) -> tuple[str, ...] | None:
+    index = roles.get("name")
+    if index is None and table.sheet.header is None and 0 not in roles.values():
+        index = 0
+    if index is None or not all(table.texts(index)):
+        return None
+    return tuple(name.removeprefix("'") for name in table.texts(index))
+
+
+def _conversion(own: str | None, common: str | None) -> float:
+    if own is not None and own not in (*METRES, "wavelength"):
+        raise unknown("unit of length", own, [*METRES, "wavelength"])
+    if own is None or common is None or own == common:
+        return 1.0
+    if "wavelength" in (own, common):
+        raise InputError(f"the columns mix {own} and {common}; give them all one unit")
+    return METRES[own] / METRES[common]
+
+
+def _amplitudes(role: str, values: Reals, unit: str | None, *, chosen: bool) -> Reals:
+    if unit not in (None, "linear", "db", "dbm", "w", "mw"):
+        raise unknown("unit of amplitude", unit, ["linear", "dB", "dBm", "V", "W", "mW"])
+    if role.endswith("_db") or unit in ("db", "dbm"):
+        if np.abs(values).max() > 2000:
+            raise InputError("a level is beyond 2000 dB")
+        return 10 ** ((-np.abs(values) if role == "attenuation_db" else values) / 20)
+    is_power = unit in ("w", "mw") or (role == "power" and unit is None)
+    if values.min() < 0 and (is_power or not (chosen or unit)):
+        raise InputError(
+            f"the level {values.min():g} is negative, so it may be in dB; put the unit in the "
+            "header, or name the column with `columns = { amplitude_db = ... }` or, if it is "
+            "linear, `columns = { amplitude = ... }`"
+        )
+    return np.sqrt(values) if is_power else values
+
+
+def _radians(role: str, values: Reals, unit: str | None) -> Reals:
+    stated = role.partition("_")[2] or None
+    if unit not in (None, "deg", "rad"):
+        raise unknown("unit of phase", unit, ["deg", "rad"])
+    if stated and unit and stated != unit:
+        raise InputError(f"the phase column is in {unit}, but `columns` calls it `{role}`")
+    if not (stated or unit) and 0 < np.abs(values).max() <= 2 * math.pi + 0.01:
+        raise InputError(
+            "no phase is beyond 2π, so they could be degrees or radians; put the unit in the "
+            "header, or name the column with `columns = { phase_deg = ... }` or "
+            "`columns = { phase_rad = ... }`"
+        )
+    return values if "rad" in (stated, unit) else np.radians(values)
