@@ -1,7 +1,57 @@
+#include <pybind11/functional.h>
+
 #include "bind/bind.hpp"
+#include "search/driver.hpp"
 
 namespace beamsmith {
+namespace {
 
-void bind_search(py::module_ /*module*/) {}
+using search::Driver;
+
+std::unique_ptr<Driver> make_search_driver(const std::string& method, Index dimension,
+                                           Index objectives, Index population, Index budget,
+                                           std::uint64_t seed, search::Settings settings,
+                                           std::vector<double> start,
+                                           search::Controller controller) {
+  return std::make_unique<Driver>(
+      method, search::Run{dimension, objectives, population, budget, std::move(settings),
+                          std::move(start), std::move(controller), search::Random(seed)});
+}
+
+py::dict search_state(Driver& driver) {
+  py::dict arrays;
+  for (const auto& [name, values] : driver.state()) {
+    arrays[name.c_str()] = py::array_t<double>(std::ssize(values), values.data());
+  }
+  return arrays;
+}
+
+void restore_search(Driver& driver, const py::dict& saved) {
+  search::State::Arrays arrays;
+  for (const auto& [name, item] : saved) {
+    const auto values = item.cast<py::array_t<double, py::array::c_style | py::array::forcecast>>();
+    arrays[name.cast<std::string>()].assign(values.data(), values.data() + values.size());
+  }
+  driver.restore(std::move(arrays));
+}
+
+}  // namespace
+
+void bind_search(py::module_ module) {
+  py::class_<Driver>(module, "Driver")
+      .def(py::init(&make_search_driver), "method"_a, "dimension"_a, "objectives"_a, "population"_a,
+           "budget"_a, "seed"_a, "settings"_a, "start"_a, "controller"_a)
+      .def_property_readonly("used", &Driver::used)
+      .def(
+          "ask", [](Driver& driver, Index most) -> Rows { return driver.ask(most).transpose(); },
+          "most"_a, WithoutGil())
+      .def(
+          "tell", [](Driver& driver, View<Rows> scores) { driver.tell(scores.transpose()); },
+          "scores"_a, WithoutGil())
+      .def("improvements", [](Driver& driver) -> Rows { return driver.improvements().transpose(); })
+      .def("state", &search_state)
+      .def("restore", &restore_search, "state"_a);
+  module.def("advance", &Driver::advance, "driver"_a, "cost"_a, "seconds"_a, WithoutGil());
+}
 
 }  // namespace beamsmith

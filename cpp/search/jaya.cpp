@@ -1,0 +1,34 @@
+// Jaya (Rao, 2016): toward the best member and away from the worst.
+#include "search/method.hpp"
+
+namespace beamsmith::search {
+namespace {
+
+class Jaya final : public PopulationMethod {
+ public:
+  using PopulationMethod::PopulationMethod;
+
+ private:
+  void vary(Matrix& trials) override {
+    const Matrix& x = members_.points;
+    const Index best = members_.best();
+    const Index worst = members_.worst();
+    run_.random.uniform(r1_);
+    run_.random.uniform(r2_);
+    for (Index i = 0; i < x.cols(); ++i) {
+      for (Index d = 0; d < x.rows(); ++d) {
+        trials(d, i) =
+            x(d, i) + r1_(d, i) * (x(d, best) - x(d, i)) - r2_(d, i) * (x(d, worst) - x(d, i));
+      }
+    }
+  }
+
+  Matrix r1_ = per_coordinate();
+  Matrix r2_ = per_coordinate();
+};
+
+}  // namespace
+
+std::unique_ptr<Method> make_jaya(Run& run) { return std::make_unique<Jaya>(run); }
+
+}  // namespace beamsmith::search

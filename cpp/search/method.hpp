@@ -1,0 +1,94 @@
+// A search method: ask and tell over the unit box, and nothing else.
+//
+// The driver owns the budget, the bounds and the history. A method draws its random numbers in
+// whole blocks whose sizes do not depend on their values, so that its NumPy twin draws the same.
+#pragma once
+
+#include <array>
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+
+#include "search/population.hpp"
+#include "search/random.hpp"
+#include "search/state.hpp"
+
+namespace beamsmith::search {
+
+using Settings = std::map<std::string, double>;
+
+// Gives the inertia and the two pulls of a swarm from its best cost and its stall, each in [0, 1].
+using Controller = std::function<std::array<double, 3>(double best_cost, double stall)>;
+
+// What the driver shares with its method.
+struct Run {
+  [[nodiscard]] double setting(const char* name) const;
+  [[nodiscard]] Index count_setting(const char* name, Index least, Index most) const;
+
+  // The share of the budget that is spent.
+  [[nodiscard]] double progress() const {
+    return static_cast<double>(used) / static_cast<double>(budget);
+  }
+
+  Index dimension;
+  Index objectives;
+  Index population;
+  Index budget;
+  Settings settings;
+  std::vector<double> start;  // empty, or the first point to be scored
+  Controller controller;
+  Random random;
+  Index used = 0;
+  Index generation = 0;
+};
+
+class Method {
+ public:
+  explicit Method(Run& run) : run_(run) {}
+  virtual ~Method() = default;
+
+  // How many points the coming generation has.
+  [[nodiscard]] virtual Index trial_count() const = 0;
+
+  // Fills the columns of `trials`. The driver then clips them to the box.
+  virtual void ask(Matrix& trials) = 0;
+
+  // Learns from them. Those that the budget cut off score NaN.
+  virtual void tell(const Population& trials) = 0;
+
+  virtual void name_state(State& state) = 0;
+
+ protected:
+  Run& run_;
+};
+
+// A method whose members start as uniform random points.
+class PopulationMethod : public Method {
+ public:
+  explicit PopulationMethod(Run& run);
+
+  [[nodiscard]] Index trial_count() const override { return members_.size(); }
+  void ask(Matrix& trials) override;
+  void tell(const Population& trials) override;
+  void name_state(State& state) override;
+
+ protected:
+  // Makes the trials of every generation after the first.
+  virtual void vary(Matrix& trials) = 0;
+
+  // Greedy unless overridden: a trial replaces its own member if it is better.
+  virtual void select(const Population& trials);
+
+  // A block of numbers for each variable of each member.
+  [[nodiscard]] Matrix per_coordinate() const;
+
+  Population members_;
+};
+
+std::unique_ptr<Method> make_cmaes(Run& run);
+std::unique_ptr<Method> make_jaya(Run& run);
+
+std::unique_ptr<Method> make_method(const std::string& name, Run& run);
+
+}  // namespace beamsmith::search
