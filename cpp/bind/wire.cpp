@@ -1,7 +1,85 @@
 #include "bind/bind.hpp"
+#include "wire/radiation.hpp"
+#include "wire/solve.hpp"
+#include "wire/tube.hpp"
 
 namespace beamsmith {
+namespace {
 
-void bind_wire(py::module_ /*module*/) {}
+wire::Wires make_wires(View<Rows> centres, View<Rows> axes, View<Vector> half_lengths,
+                       View<Vector> radii, const Indices& folded, View<Rows> mirrors) {
+  const Index count = centres.rows();
+  require(centres.cols() == 3 && axes.cols() == 3, "centres and axes must have three columns");
+  require(axes.rows() == count && half_lengths.size() == count && radii.size() == count &&
+              folded.size() == count,
+          "every array must have one entry per wire");
+  require(mirrors.cols() == 4, "mirrors must have four columns");
+  const auto point = [](const View<Rows>& rows, Index i) {
+    return Point(rows(i, 0), rows(i, 1), rows(i, 2));
+  };
+  std::vector<wire::Wire> wires;
+  wires.reserve(count);
+  for (Index i = 0; i < count; ++i) {
+    wires.push_back(
+        {{point(centres, i), point(axes, i), half_lengths[i]}, radii[i], folded[i] != 0});
+  }
+  std::vector<wire::Mirror> planes;
+  planes.reserve(mirrors.rows());
+  for (Index i = 0; i < mirrors.rows(); ++i) planes.push_back({point(mirrors, i), mirrors(i, 3)});
+  return {std::move(wires), std::move(planes)};
+}
+
+// Runs `work` without the GIL, and hands its columns to NumPy as rows, with no copy.
+template <class Work>
+py::object columns_as_rows(const Work& work) {
+  decltype(work()) columns;
+  {
+    const py::gil_scoped_release release;
+    columns = work();
+  }
+  return py::cast(std::move(columns)).attr("T");
+}
+
+py::tuple wire_dipoles(const wire::Wires& wires, const Indices& unknowns) {
+  auto [places, axes] = wire::dipoles(wires, unknowns);
+  return py::make_tuple(py::cast(std::move(places)).attr("T"), py::cast(std::move(axes)).attr("T"));
+}
+
+py::object solve_wires(const wire::Wires& wires, const Indices& unknowns, View<ComplexVector> own,
+                       double reach, View<ComplexRows> drives, int threads) {
+  return columns_as_rows(
+      [&] { return wire::solve(wires, unknowns, own, reach, drives.transpose(), threads); });
+}
+
+py::object wire_dipole_fields(View<Rows> places, View<Rows> axes, View<Vector> theta_deg,
+                              View<Vector> phi_deg) {
+  const py::object fields = columns_as_rows([&] {
+    return wire::dipole_fields(places.transpose(), axes.transpose(), theta_deg, phi_deg);
+  });
+  return fields.attr("reshape")(theta_deg.size(), 2, places.rows());
+}
+
+py::object wire_far_field(View<Rows> places, View<Rows> axes, View<ComplexVector> moments,
+                          View<Vector> theta_deg, View<Vector> phi_deg, int threads) {
+  return columns_as_rows([&] {
+    return wire::far_field(places.transpose(), axes.transpose(), moments, theta_deg, phi_deg,
+                           threads);
+  });
+}
+
+}  // namespace
+
+void bind_wire(py::module_ module) {
+  py::class_<wire::Wires>(module, "Wires")
+      .def(py::init(&make_wires))
+      .def("first_clash", &wire::Wires::first_clash, WithoutGil())
+      .def("decay_rates", &wire::Wires::decay_rates, WithoutGil())
+      .def("dipoles", &wire_dipoles)
+      .def("impedances", &wire::impedances, WithoutGil())
+      .def("solve", &solve_wires);
+  module.def("own_reactance", &wire::own_reactance, WithoutGil());
+  module.def("dipole_fields", &wire_dipole_fields);
+  module.def("far_field", &wire_far_field);
+}
 
 }  // namespace beamsmith

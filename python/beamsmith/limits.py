@@ -26,6 +26,7 @@ DIRECTIONS = Limit("directions", 50_000_000)
 MATRIX_ENTRIES = Limit("entries in one matrix", 250_000_000)
 
 WIRE_UNKNOWNS = Limit("wire unknowns", 15_000)
+WIRE_GAPS = Limit("feeds, lumped loads and ends of lines", 5_000)
 
 POPULATION = Limit("members in a population", 100_000)
 

@@ -1,0 +1,97 @@
+"""Refuse a structure whose records make no sense, before any of it is used."""
+
+import cmath
+import math
+from numbers import Integral, Number, Real
+
+from beamsmith.antenna.wires.structure import Gap, Line, Load, Metal, Structure, TwoPort, Wire
+from beamsmith.errors import InputError, blaming, unknown
+
+_NARROWEST_GAP = 1e-6
+_ROUNDING = 1e-9
+
+
+def check_structure(structure: Structure) -> None:
+    if not structure.wires:
+        raise InputError("there are no wires; give at least one")
+    if not structure.feeds:
+        raise InputError("nothing drives the wires; give at least one feed")
+    for index, wire in enumerate(structure.wires):
+        with blaming(structure.wire_name(index)):
+            _check_wire(wire)
+    fed: dict[Gap, int] = {}
+    for number, feed in enumerate(structure.feeds, 1):
+        with blaming(f"feed {number}"):
+            _check_gap(feed.gap, structure)
+            check_positive("the reference impedance", feed.reference_ohms)
+            if feed.drive not in ("voltage", "current"):
+                raise unknown("drive", feed.drive, ("voltage", "current"))
+            if (earlier := fed.setdefault(feed.gap, number)) != number:
+                name = structure.wire_name(feed.gap.wire)
+                raise InputError(f"it is on the same gap of {name} as feed {earlier}; drop one")
+    for number, load in enumerate(structure.loads, 1):
+        with blaming(f"load {number}"):
+            _check_gap(load.gap, structure)
+            _check_load(load)
+    for number, network in enumerate(structure.networks, 1):
+        with blaming(f"network {number}"):
+            _check_gap(network.first, structure)
+            _check_gap(network.second, structure)
+            _check_network(network)
+
+
+def check_positive(what: str, value: object) -> None:
+    if not (isinstance(value, Real) and 0 < float(value) < math.inf):
+        raise InputError(f"{what} must be a finite number above 0, not {value!r}")
+
+
+def _check_finite(what: str, *values: object, kind: type = Real) -> None:
+    for value in values:
+        if not (isinstance(value, kind) and cmath.isfinite(value)):  # type: ignore[arg-type]
+            raise InputError(f"{what} must be finite numbers, and one is {value!r}")
+
+
+def _check_wire(wire: Wire) -> None:
+    for end in (wire.start_m, wire.end_m):
+        if not hasattr(end, "__len__") or len(end) != 3:
+            raise InputError(f"each end must be three coordinates, not {end!r}")
+        _check_finite("the coordinates", *end)
+    check_positive("the radius", wire.radius_m)
+    _check_conductivity(wire.conductivity_s_per_m)
+
+
+def _check_conductivity(siemens_per_m: float) -> None:
+    if siemens_per_m != math.inf:
+        check_positive("the conductivity", siemens_per_m)
+
+
+def _check_gap(gap: Gap, structure: Structure) -> None:
+    count = len(structure.wires)
+    if not (isinstance(gap.wire, Integral) and 0 <= gap.wire < count):
+        raise InputError(f"its wire must be an index from 0 to {count - 1}, not {gap.wire!r}")
+    _check_finite("its place and width", gap.place, gap.width)
+    if gap.width < _NARROWEST_GAP:
+        raise InputError(f"its width must be at least {_NARROWEST_GAP:g} of the wire's length")
+    if abs(gap.place - 0.5) + gap.width / 2 > 0.5 + _ROUNDING:
+        raise InputError(
+            f"a gap of width {gap.width:g} at {gap.place:g} runs off the end of "
+            f"{structure.wire_name(gap.wire)}; keep it between 0 and 1"
+        )
+
+
+def _check_load(load: Load | Metal) -> None:
+    if isinstance(load, Metal):
+        _check_conductivity(load.conductivity_s_per_m)
+    else:
+        parts = load.resistance_ohms, load.reactance_ohms, load.inductance_h, load.capacitance_f
+        _check_finite("its parts", *parts)
+
+
+def _check_network(network: Line | TwoPort) -> None:
+    if isinstance(network, TwoPort):
+        _check_finite("its admittances", network.y11_s, network.y12_s, network.y22_s, kind=Number)
+        return
+    check_positive("the line's impedance", network.impedance_ohms)
+    _check_finite("its admittances", network.first_shunt_s, network.second_shunt_s, kind=Number)
+    if network.length_m not in (None, 0):
+        check_positive("the line's length", network.length_m)

@@ -1,0 +1,43 @@
+"""The impedances of loads and of metal at one frequency."""
+
+import cmath
+import math
+from functools import lru_cache
+
+from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Load
+from beamsmith.kernels.wire import FREE_SPACE_OHMS
+
+_PERMEABILITY_H_PER_M = FREE_SPACE_OHMS / LIGHT_SPEED_M_PER_S
+_OPEN_CIRCUIT_OHMS = 1e15
+_THIN_SKIN = 1e3  # radius over skin depth, beyond which two terms of the series are exact enough
+
+
+def load_ohms(load: Load, frequency_hz: float) -> complex:
+    omega = 2 * math.pi * frequency_hz
+    parts = [load.resistance_ohms, 1j * load.reactance_ohms, 1j * omega * load.inductance_h]
+    if load.capacitance_f:
+        parts.append(-1j / omega / load.capacitance_f)
+    present = [part for part in parts if part]
+    if not (load.parallel and present):
+        ohms = complex(sum(present))
+    else:
+        siemens = sum(1 / part for part in present)
+        ohms = 1 / siemens if siemens else _OPEN_CIRCUIT_OHMS
+    return ohms if abs(ohms) < _OPEN_CIRCUIT_OHMS else _OPEN_CIRCUIT_OHMS
+
+
+@lru_cache(maxsize=256)
+def metal_ohms_per_m(conductivity_s_per_m: float, radius_m: float, frequency_hz: float) -> complex:
+    """The internal impedance of a solid round wire, from direct current to a thin skin."""
+    if conductivity_s_per_m == math.inf:
+        return 0j
+    direct = 1 / (math.pi * radius_m**2 * conductivity_s_per_m)
+    x = radius_m * cmath.sqrt(2j * math.pi * frequency_hz * _PERMEABILITY_H_PER_M)
+    x *= math.sqrt(conductivity_s_per_m)
+    if abs(x) > _THIN_SKIN:
+        return direct * (x / 2 + 1 / 4)
+    # x I₀(x) / 2 I₁(x) as a continued fraction, which spares the import of SciPy.
+    fraction = 0j
+    for order in range(int(abs(x)) + 20, 1, -1):
+        fraction = x * x / (2 * order + fraction)
+    return direct * (1 + fraction / 2)

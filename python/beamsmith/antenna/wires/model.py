@@ -1,0 +1,212 @@
+"""Coupled wires as an antenna model."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from beamsmith import limits
+from beamsmith.antenna.model import Model
+from beamsmith.antenna.wires.checks import check_positive, check_structure
+from beamsmith.antenna.wires.circuit import close_gaps
+from beamsmith.antenna.wires.geometry import lay_out
+from beamsmith.antenna.wires.levels import Level, find_level
+from beamsmith.antenna.wires.solution import solve_wires
+from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Structure
+from beamsmith.arrays import Complexes, Reals
+from beamsmith.errors import InputError
+from beamsmith.kernels.backend import Backend
+from beamsmith.kernels.wire import FREE_SPACE_OHMS, wire_kernels
+
+# The mean of |rE|² over the sphere for each unit of Re(v* i).
+FIELD_PER_POWER = FREE_SPACE_OHMS / (4 * np.pi)
+
+_ENTRIES_AT_ONCE = 1 << 18
+_HORIZON = -1e-12
+
+
+class WireModel(Model):
+    """A structure solved once, for all its feeds, at one frequency.
+
+    A weight is a feed's voltage in volts or its current in amperes, and fields are r·E in volts.
+    The default frequency makes a metre one wavelength. `level` is "converged" or "cheap".
+    """
+
+    def __init__(
+        self,
+        structure: Structure,
+        frequency_hz: float = LIGHT_SPEED_M_PER_S,
+        level: str | Level = "converged",
+        backend: Backend | None = None,
+    ) -> None:
+        check_positive("the frequency", frequency_hz)
+        check_structure(structure)
+        self.structure = structure
+        self.frequency_hz = frequency_hz
+        self.level = find_level(level)
+        self.backend = backend or Backend()
+        self.geometry = lay_out(structure, LIGHT_SPEED_M_PER_S / frequency_hz)
+        self._wires = solve_wires(structure, self.geometry, frequency_hz, self.level, self.backend)
+        self._circuit = close_gaps(structure, self.geometry, frequency_hz, self._wires.admittance)
+        self._gap_volts, self._moments = self._circuit.feed_volts, self._wires.moments
+        if self._circuit.gap_volts is not None:
+            self._gap_volts = self._circuit.gap_volts
+            self._moments = self._moments @ self._gap_volts
+        self._images = len(self._wires.places) // len(self._moments)
+
+    @cached_property
+    def positions(self) -> Reals:
+        return np.array([self.geometry.point(feed.gap) for feed in self.structure.feeds])
+
+    @cached_property
+    def extent(self) -> Reals:
+        ends = np.vstack([self.geometry.starts, self.geometry.ends])
+        return np.vstack([ends, ends * [1, 1, -1]]) if self.half_space else ends
+
+    @property
+    def half_space(self) -> bool:
+        return bool(self.structure.ground)
+
+    @property
+    def reference_ohms(self) -> Reals:
+        return np.array([feed.reference_ohms for feed in self.structure.feeds], dtype=float)
+
+    @property
+    def unknowns(self) -> int:
+        """The size of the coupled system."""
+        return len(self._moments)
+
+    def port_fields(self, theta_deg: Reals, phi_deg: Reals) -> Complexes:
+        count, ports = len(theta_deg), self._moments.shape[1]
+        limits.MATRIX_ENTRIES.check(2 * count * ports)
+        fields = np.empty((count, 2, ports), dtype=np.complex128)
+        step = max(1, _ENTRIES_AT_ONCE // len(self._wires.places))
+        for start in range(0, count, step):
+            some = slice(start, start + step)
+            dipoles = wire_kernels(self.backend).dipole_fields(
+                self._wires.places, self._wires.axes, theta_deg[some], phi_deg[some]
+            )
+            merged = dipoles.reshape(-1, self._images, self.unknowns).sum(axis=1)
+            fields[some] = (merged @ self._moments).reshape(-1, 2, ports)
+        return self._above_ground(fields, theta_deg)
+
+    def field(self, weights: Complexes, theta_deg: Reals, phi_deg: Reals) -> Complexes:
+        moments = np.tile(self._moments @ self._checked(weights), self._images)
+        field = wire_kernels(self.backend).far_field(
+            self._wires.places, self._wires.axes, moments, theta_deg, phi_deg, self.backend.threads
+        )
+        return self._above_ground(field, theta_deg)
+
+    def radiated_matrix(self) -> Complexes:
+        return self._radiated
+
+    def accepted_matrix(self) -> Complexes:
+        return self._accepted
+
+    def radiated_power(self, weights: Complexes) -> float:
+        weights = self._checked(weights)
+        moments = self._moments @ weights
+        fields = self._radiating_fields(moments, self._gap_volts @ weights)
+        return FIELD_PER_POWER * float(np.vdot(moments, fields).real)
+
+    def accepted_power(self, weights: Complexes) -> float:
+        volts, amperes = (matrix @ self._checked(weights) for matrix in self.port_matrices())
+        return FIELD_PER_POWER * float(np.vdot(volts, amperes).real)
+
+    def port_matrices(self) -> tuple[Complexes, Complexes]:
+        return self._circuit.feed_volts, self._circuit.feed_amperes
+
+    def impedance_matrix(self) -> Complexes:
+        """Z in ohms between the feeds, (feeds, feeds), with loads and networks in place."""
+        volts, amperes = self.port_matrices()
+        return _divide(volts, amperes, "impedance")
+
+    def scattering_matrix(self) -> Complexes:
+        """S between the feeds, (feeds, feeds), against each feed's `reference_ohms`."""
+        volts, amperes = self.port_matrices()
+        root = np.sqrt(self.reference_ohms)[:, None]
+        return _divide(volts / root - amperes * root, volts / root + amperes * root, "scattering")
+
+    def active_impedances(self, weights: ArrayLike) -> Complexes:
+        """Ohms at each feed while all are driven. NaN at a feed that carries no current."""
+        volts, amperes = (matrix @ self._checked(weights) for matrix in self.port_matrices())
+        ohms = np.full(len(volts), complex(np.nan, np.nan))
+        np.divide(volts, amperes, out=ohms, where=amperes != 0)
+        return ohms
+
+    def efficiency(self, weights: ArrayLike) -> float:
+        """The share of the power from the feeds that is radiated. NaN if they give none."""
+        checked = self._checked(weights)
+        accepted = self.accepted_power(checked)
+        return self.radiated_power(checked) / accepted if accepted else np.nan
+
+    def currents(self, weights: ArrayLike, places: ArrayLike) -> Complexes:
+        """Amperes (wires, places) at `places` from 0, each wire's start, to 1, its end."""
+        shares = np.ravel(places)
+        if shares.dtype.kind not in "iuf" or not ((shares >= 0) & (shares <= 1)).all():
+            raise InputError("`places` must be numbers from 0, a wire's start, to 1, its end")
+        checked = self._checked(weights)
+        moments, volts = self._moments @ checked, self._gap_volts @ checked
+        currents = np.empty((len(self._wires.parts), len(shares)), dtype=np.complex128)
+        for wire, part in enumerate(self._wires.parts):
+            start, end = self.geometry.span(wire)
+            x = start + (end - start) * shares
+            currents[wire] = part.equations.currents(moments[part.unknowns], volts[part.gaps], x)
+        return currents
+
+    def gap_sensitivities(self, weights: ArrayLike) -> Reals:
+        """The share by which each feed's current would move if its gap were half as wide."""
+        checked = self._checked(weights)
+        siemens = np.empty(len(self._gap_volts))
+        for part in self._wires.parts:
+            siemens[part.gaps] = part.equations.narrowing
+        change = abs(siemens * (self._gap_volts @ checked))[: len(checked)]
+        amperes = abs(self._circuit.feed_amperes @ checked)
+        shares = np.zeros(len(checked))
+        np.divide(change, amperes, out=shares, where=amperes != 0)
+        return shares
+
+    @cached_property
+    def _radiated(self) -> Complexes:
+        return _power_matrix(self._moments, self._radiating_fields(self._moments, self._gap_volts))
+
+    @cached_property
+    def _accepted(self) -> Complexes:
+        return _power_matrix(*self.port_matrices())
+
+    def _radiating_fields(self, moments: Complexes, gap_volts: Complexes) -> Complexes:
+        """The field at each dipole, less what the wire itself stores and burns."""
+        return np.concatenate(
+            [
+                part.equations.drive @ gap_volts[part.gaps]
+                - part.equations.inner @ moments[part.unknowns]
+                for part in self._wires.parts
+            ]
+        )
+
+    def _above_ground(self, fields: Complexes, theta_deg: Reals) -> Complexes:
+        if self.half_space:
+            fields[np.cos(np.radians(theta_deg)) < _HORIZON] = 0
+        return fields
+
+    def _checked(self, weights: ArrayLike) -> Complexes:
+        array, feeds = np.asarray(weights), len(self.structure.feeds)
+        if (
+            array.shape != (feeds,)
+            or array.dtype.kind not in "iufc"
+            or not np.isfinite(array).all()
+        ):
+            raise InputError(f"`weights` must be {feeds} finite numbers, one for each feed")
+        return array.astype(np.complex128, copy=False)
+
+
+def _power_matrix(first: Complexes, second: Complexes) -> Complexes:
+    product = first.conj().T @ second
+    return FIELD_PER_POWER * (product + product.conj().T) / 2
+
+
+def _divide(numerator: Complexes, denominator: Complexes, name: str) -> Complexes:
+    try:
+        return np.linalg.solve(denominator.T, numerator.T).T.astype(np.complex128, copy=False)
+    except np.linalg.LinAlgError:
+        raise InputError(f"these feeds and networks have no {name} matrix") from None

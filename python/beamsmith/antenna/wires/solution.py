@@ -1,0 +1,106 @@
+"""The wires solved for a unit voltage across each gap in turn, with all the others shorted."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from beamsmith import limits
+from beamsmith.antenna.wires.circuit import gap_numbers
+from beamsmith.antenna.wires.geometry import Geometry, clear_decay_rates
+from beamsmith.antenna.wires.levels import Level
+from beamsmith.antenna.wires.loads import load_ohms, metal_ohms_per_m
+from beamsmith.antenna.wires.modes import Reduced, Stretch, Tube, reduce_tube
+from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Metal, Structure
+from beamsmith.arrays import Complexes, Reals
+from beamsmith.errors import InputError
+from beamsmith.kernels.backend import Backend
+from beamsmith.kernels.wire import wire_kernels
+
+
+@dataclass(frozen=True)
+class Part:
+    """One wire's equations, and where its unknowns and its gaps are among all."""
+
+    equations: Reduced
+    unknowns: slice
+    gaps: list[int]
+
+
+@dataclass(frozen=True)
+class Solution:
+    parts: list[Part]
+    places: Reals  # of the dipoles, then of their images
+    axes: Reals
+    moments: Complexes  # (unknowns, gaps)
+    admittance: Complexes  # (gaps, gaps)
+
+
+def solve_wires(
+    structure: Structure, geometry: Geometry, frequency_hz: float, level: Level, backend: Backend
+) -> Solution:
+    kernels = wire_kernels(backend)
+    wires = geometry.wires(kernels)
+    rates = clear_decay_rates(structure, wires)
+    unknowns = level.unknowns(geometry.half_lengths, rates, geometry.folded)
+    numbers = gap_numbers(structure)
+    limits.WIRE_UNKNOWNS.check(unknowns.sum())
+    limits.WIRE_GAPS.check(len(numbers))
+
+    gaps: list[dict[int, Stretch]] = [{} for _ in structure.wires]
+    for gap, number in numbers.items():
+        gaps[gap.wire][number] = geometry.stretch(gap)
+    coats = _coats(structure, geometry, frequency_hz)
+    reduce = cache(lambda tube: reduce_tube(tube, kernels))
+    folded, parts, start = geometry.folded, [], 0
+    for i, count in enumerate(unknowns.tolist()):
+        tube = Tube(
+            float(f"{geometry.half_lengths[i]:.12g}"),  # so that rounding hides no twins
+            geometry.radii[i],
+            count,
+            folded[i],
+            geometry.standing[i],
+            tuple(gaps[i].values()),
+            tuple(coats[i]),
+        )
+        parts.append(Part(reduce(tube), slice(start, start + count), list(gaps[i])))
+        start += count
+
+    drives = np.zeros((len(numbers), start), dtype=np.complex128)
+    for part in parts:
+        drives[part.gaps, part.unknowns] = part.equations.drive.T
+    own = np.concatenate([(p.equations.inner + p.equations.radiation).ravel() for p in parts])
+    if not np.isfinite(own).all():
+        raise InputError("a load or a conductivity is beyond the range of numbers; check its units")
+    # The kernel's equations are those of one side of the mirror.
+    share = 0.5 if geometry.symmetric else 1.0
+    moments = wires.solve(unknowns, share * own, level.reach, share * drives, backend.threads)
+    moments = np.ascontiguousarray(moments.T)
+
+    admittance = np.empty((len(numbers), len(numbers)), dtype=np.complex128)
+    for part in parts:
+        rows = part.equations.drive.T @ moments[part.unknowns]
+        rows[:, part.gaps] += part.equations.shunt
+        admittance[part.gaps] = rows
+    return Solution(parts, *wires.dipoles(unknowns), moments, admittance)
+
+
+def _coats(
+    structure: Structure, geometry: Geometry, frequency_hz: float
+) -> list[list[tuple[Stretch, complex]]]:
+    """For each wire, the stretches with a series impedance, in ohms per wavelength."""
+    wavelength_m = LIGHT_SPEED_M_PER_S / frequency_hz
+    coats: list[list[tuple[Stretch, complex]]] = [[] for _ in structure.wires]
+    for i, wire in enumerate(structure.wires):
+        if ohms := metal_ohms_per_m(wire.conductivity_s_per_m, wire.radius_m, frequency_hz):
+            coats[i].append((geometry.span(i), ohms * wavelength_m))
+    for load in structure.loads:
+        if isinstance(load, Metal):
+            radius_m = structure.wires[load.gap.wire].radius_m
+            ohms = metal_ohms_per_m(load.conductivity_s_per_m, radius_m, frequency_hz)
+        elif load.per_metre:
+            ohms = load_ohms(load, frequency_hz)
+        else:
+            continue
+        coats[load.gap.wire].append((geometry.stretch(load.gap), ohms * wavelength_m))
+    return coats
