@@ -7,80 +7,113 @@ namespace beamsmith::cone {
 namespace {
 
 // A tile of three vectors by four columns fills the registers. Two panels fit the first cache.
-constexpr Index kLanes = Eigen::internal::packet_traits<double>::size;
-constexpr Index kTileRows = 3 * kLanes;
+template <class Real>
+constexpr Index kLanes = std::min<Index>(Eigen::internal::packet_traits<Real>::size, 16);
+template <class Real>
+constexpr Index kTileRows = 3 * kLanes<Real>;
+template <class Real>
+constexpr Index kPanel = std::max<Index>(12, kTileRows<Real>);
 constexpr Index kTileColumns = 4;
-constexpr Index kPanel = std::max<Index>(12, kTileRows);
 constexpr Index kDepth = 128;
 constexpr Index kStrip = 48;
 constexpr Index kLeastThreadedSize = 4 * kStrip;
+constexpr Index kLeastRoughSize = 2 * kStrip;
+constexpr double kLeastRoughPivot = 1e-3;
 constexpr double kLeastRidge = 1e-13;
 
-using Lanes = Eigen::Array<double, kLanes, 1>;
-using PanelRow = Eigen::Array<double, kPanel, 1>;
-
-void update_tile(const double* left, const double* right, Index depth, double sign, double* tile,
+template <class Real>
+void update_tile(const Real* left, const Real* right, Index depth, double sign, double* tile,
                  Index stride) {
+  constexpr Index kWidth = kLanes<Real>;
+  using Lanes = Eigen::Array<Real, kWidth, 1>;
   Lanes sums[kTileColumns][3];
   for (auto& column : sums) {
     for (Lanes& sum : column) sum.setZero();
   }
-  for (Index k = 0; k < depth; ++k, left += kPanel, right += kPanel) {
+  for (Index k = 0; k < depth; ++k, left += kPanel<Real>, right += kPanel<Real>) {
     for (Index j = 0; j < kTileColumns; ++j) {
-      for (Index i = 0; i < 3; ++i) sums[j][i] += Lanes::Map(left + i * kLanes) * right[j];
+      for (Index i = 0; i < 3; ++i) sums[j][i] += Lanes::Map(left + i * kWidth) * right[j];
     }
   }
   for (Index j = 0; j < kTileColumns; ++j) {
-    for (Index i = 0; i < 3; ++i) Lanes::Map(tile + j * stride + i * kLanes) += sign * sums[j][i];
+    for (Index i = 0; i < 3; ++i) {
+      Eigen::Array<double, kWidth, 1>::Map(tile + j * stride + i * kWidth) +=
+          sign * sums[j][i].template cast<double>();
+    }
   }
 }
 
-Index padded(Index size) { return (size + kPanel - 1) / kPanel * kPanel; }
+Index padded(Index size) { return (size + kPanel<float> - 1) / kPanel<float> * kPanel<float>; }
 
 }  // namespace
+
+template <class Real>
+Panels<Real>::Panels(Index size) : size_(size) {
+  // The spare rows keep the panels from falling on the same cache sets.
+  packed_.setZero(kPanel<Real> * (kDepth + 2), padded(size) / kPanel<Real>);
+}
+
+template <class Real>
+bool Panels<Real>::full() const {
+  return waiting_ == kDepth;
+}
+
+template <class Real>
+void Panels<Real>::pack(const double* row, Index first) {
+  constexpr Index kWidth = kPanel<Real>;
+  const auto panel = [&](Index i) { return &packed_(waiting_ * kWidth, i / kWidth); };
+  Index i = first;
+  for (; i + kWidth <= size_; i += kWidth) {
+    Eigen::Array<Real, kWidth, 1>::Map(panel(i)) =
+        Eigen::Array<double, kWidth, 1>::Map(row + i).template cast<Real>();
+  }
+  for (Index j = i; j < size_; ++j) panel(i)[j - i] = static_cast<Real>(row[j]);
+  ++waiting_;
+}
+
+template <class Real>
+void Panels<Real>::update(Index first, double sign, Team& team, Matrix& lower) {
+  if (waiting_ == 0) return;
+  const auto at = [&](Index i) { return &packed_(i % kPanel<Real>, i / kPanel<Real>); };
+  const Team::Task update_strip = [&](Index strip, int /*worker*/) {
+    const Index begin = first + strip * kStrip;
+    for (Index i = begin; i < size_; i += kTileRows<Real>) {
+      const Index end = std::min({begin + kStrip, i + kTileRows<Real>, size_});
+      for (Index j = begin; j < end; j += kTileColumns) {
+        update_tile(at(i), at(j), waiting_, sign, &lower(i, j), lower.rows());
+      }
+    }
+  };
+  const Index strips = (size_ - first + kStrip - 1) / kStrip;
+  if (size_ - first >= kLeastThreadedSize) {
+    team.run(strips, update_strip);
+  } else {
+    for (Index strip = 0; strip < strips; ++strip) update_strip(strip, 0);
+  }
+  waiting_ = 0;
+}
 
 Gram::Gram(Index size, Team& team, const Poll& poll)
     : size_(size),
       team_(team),
       poll_(poll),
       lower_(padded(size), padded(size)),
-      // The spare rows keep the panels from falling on the same cache sets.
-      panels_(Matrix::Zero(kPanel * (kDepth + 2), padded(size) / kPanel)) {}
+      panels_(size),
+      rough_panels_(size) {}
 
-void Gram::clear() { lower_.setZero(); }
+void Gram::clear(bool rough) {
+  lower_.setZero();
+  rough_ = rough && size_ >= kLeastRoughSize && least_pivot_ >= kLeastRoughPivot;
+}
 
 void Gram::add(const Vector& row) {
-  pack(row.data(), 0);
-  if (waiting_ == kDepth) flush();
+  rough_ ? rough_panels_.pack(row.data(), 0) : panels_.pack(row.data(), 0);
+  if (panels_.full() || rough_panels_.full()) flush();
 }
 
-void Gram::pack(const double* row, Index first) {
-  Index i = first;
-  for (; i + kPanel <= size_; i += kPanel) {
-    PanelRow::Map(&panels_(waiting_ * kPanel, i / kPanel)) = PanelRow::Map(row + i);
-  }
-  if (i < size_) std::copy(row + i, row + size_, &panels_(waiting_ * kPanel, i / kPanel));
-  ++waiting_;
-}
-
-void Gram::update(Index first, double sign) {
-  const auto packed = [&](Index i) { return &panels_(i % kPanel, i / kPanel); };
-  const Team::Task update_strip = [&](Index strip, int /*worker*/) {
-    const Index begin = first + strip * kStrip;
-    for (Index i = begin; i < size_; i += kTileRows) {
-      const Index end = std::min({begin + kStrip, i + kTileRows, size_});
-      for (Index j = begin; j < end; j += kTileColumns) {
-        update_tile(packed(i), packed(j), waiting_, sign, &lower_(i, j), lower_.rows());
-      }
-    }
-  };
-  const Index strips = waiting_ > 0 ? (size_ - first + kStrip - 1) / kStrip : 0;
-  if (size_ - first >= kLeastThreadedSize) {
-    team_.run(strips, update_strip);
-  } else {
-    for (Index strip = 0; strip < strips; ++strip) update_strip(strip, 0);
-  }
-  waiting_ = 0;
+void Gram::flush() {
+  panels_.update(0, 1, team_, lower_);
+  rough_panels_.update(0, 1, team_, lower_);
   poll_();
 }
 
@@ -93,7 +126,13 @@ void Gram::factor() {
     for (Index j = 0; j < size_; ++j) {
       lower_(j, j) += ridge * (sum(j, j) > 0 ? sum(j, j) : std::max(largest, 1.0));
     }
-    if (try_factor()) return;
+    if (try_factor()) {
+      least_pivot_ = 1;
+      for (Index j = 0; j < size_; ++j) {
+        least_pivot_ = std::min(least_pivot_, lower_(j, j) * lower_(j, j) / sum(j, j));
+      }
+      return;
+    }
     lower_ = sum;
   }
   lower_.setConstant(kNaN);
@@ -109,8 +148,9 @@ bool Gram::try_factor() {
       if (!(column[0] > 0)) return false;
       column *= 1 / std::sqrt(column[0]);
     }
-    for (Index j = first; j < end; ++j) pack(&lower_(0, j), end);
-    update(end, -1);
+    for (Index j = first; j < end; ++j) panels_.pack(&lower_(0, j), end);
+    panels_.update(end, -1, team_, lower_);
+    poll_();
   }
   return true;
 }

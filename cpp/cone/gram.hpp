@@ -3,6 +3,9 @@
 // This is where the solver spends its time. Rows arrive one by one, already scaled, and go straight
 // into the panels that the rank update reads, so the scaled matrix never exists. Cholesky's
 // trailing update is the same rank update. Each entry is summed in one order by one thread.
+//
+// The early steps of an interior-point method need few digits, and single precision sums twice as
+// fast. The caller asks for it, and gets it while the last factor was far from singular.
 #pragma once
 
 #include <functional>
@@ -15,14 +18,32 @@ namespace beamsmith::cone {
 // Called between short stretches of work. It may throw, which ends the solve.
 using Poll = std::function<void()>;
 
+// A few rows, cut into panels as wide as a tile of the rank update is tall.
+template <class Real>
+class Panels {
+ public:
+  explicit Panels(Index size);
+  // Takes the entries from `first` on.
+  void pack(const double* row, Index first);
+  [[nodiscard]] bool full() const;
+  // Adds sign·r rᵀ of every row to the lower triangle from `first` on, and forgets the rows.
+  void update(Index first, double sign, Team& team, Matrix& lower);
+
+ private:
+  Index size_;
+  Index waiting_ = 0;
+  Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic> packed_;
+};
+
 class Gram {
  public:
   Gram(Index size, Team& team, const Poll& poll);
 
-  void clear();
+  void clear(bool rough = false);
+  [[nodiscard]] bool rough() const { return rough_; }
   // Adds r rᵀ, at the latest by the next `flush`.
   void add(const Vector& row);
-  void flush() { update(0, 1); }
+  void flush();
   // An entry on or below the diagonal.
   double& operator()(Index row, Index column) { return lower_(row, column); }
 
@@ -31,16 +52,17 @@ class Gram {
   [[nodiscard]] Vector solve(Vector right) const;
 
  private:
-  void pack(const double* row, Index first);
-  void update(Index first, double sign);
   bool try_factor();
 
   Index size_;
   Team& team_;
   const Poll& poll_;
   Matrix lower_;
-  Matrix panels_;
-  Index waiting_ = 0;
+  Panels<double> panels_;
+  Panels<float> rough_panels_;
+  bool rough_ = false;
+  // The least share of a diagonal entry that was left as its pivot.
+  double least_pivot_ = 0;
 };
 
 }  // namespace beamsmith::cone

@@ -13,6 +13,7 @@ constexpr int kMostIterations = 100;
 constexpr int kMostIdleIterations = 6;
 constexpr int kMostRefinements = 4;
 constexpr double kAllowedMiss = 1e-3;
+constexpr double kAllowedRoughMiss = 1e-2;
 constexpr double kStepShare = 0.99;
 
 double largest(const Vector& v) {
@@ -50,7 +51,7 @@ class NormalEquations {
 
   // Returns GᵀW⁻¹z for the first right-hand side to come.
   Vector factor(const Cones& cones, const Scaling& scaling, const Vector& z) {
-    normal_.clear();
+    normal_.clear(may_be_rough);
     Vector pull = g.add_scaled(cones, scaling, scaling.over(z), normal_);
     normal_.flush();
     // A multiple of AᵀA changes no solution, and fills the directions that G leaves free.
@@ -90,6 +91,9 @@ class NormalEquations {
     return d;
   }
 
+  [[nodiscard]] bool rough() const { return normal_.rough(); }
+
+  bool may_be_rough = true;
   const RowSet g;
   const RowSet a;
 
@@ -277,7 +281,22 @@ class InteriorPoint {
     return headway;
   }
 
+  [[nodiscard]] double dual_scale() const {
+    return std::max(largest(residual_.x), tolerance_ * point_.tau);
+  }
+
+  // Double precision and then refinement each wait until a step has missed what it promised.
+  void choose_care() {
+    const double miss = promised_.size() > 0 ? largest(residual_.x - promised_) : 0;
+    if (!equations_.rough()) {
+      refining_ = refining_ || miss > kAllowedMiss * dual_scale();
+    } else if (miss > kAllowedRoughMiss * dual_scale()) {
+      equations_.may_be_rough = false;
+    }
+  }
+
   bool advance() {
+    choose_care();
     const Newton newton(c_, cones_, equations_, point_, residual_);
     const Vector squares = cones_.product(newton.lambda, newton.lambda);
     const double tau_kappa = point_.tau * point_.kappa;
@@ -286,12 +305,10 @@ class InteriorPoint {
 
     const Variables& guess = newton.predictor;
     const double sigma = std::pow(1 - 1 / std::max(1.0, newton.inverse_reach(guess)), 3);
-    // Refinement costs passes over G, so it waits until a step has missed what it promised.
-    const double allowed = kAllowedMiss * std::max(largest(residual_.x), tolerance_ * point_.tau);
-    refining_ = refining_ || (promised_.size() > 0 && largest(residual_.x - promised_) > allowed);
+    const double accuracy = refining_ ? kAllowedMiss * dual_scale() : kInfinity;
     const Variables d = newton.step(
         1 - sigma, cones_.raised(-squares - cones_.product(guess.s, guess.z), sigma * mu),
-        sigma * mu - tau_kappa - guess.tau * guess.kappa, refining_ ? allowed : kInfinity);
+        sigma * mu - tau_kappa - guess.tau * guess.kappa, accuracy);
     if (!std::isfinite(d.x.sum() + d.y.sum() + d.z.sum() + d.tau)) return false;
 
     const double length = kStepShare / std::max(kStepShare, newton.inverse_reach(d));

@@ -24,11 +24,11 @@ class _Cones:
 
     def total(self, v: Reals) -> Reals:
         """Each cone's sum, repeated on all its rows."""
-        sums: Reals = np.add.reduceat(v, self.heads)
-        return sums[self.owner]
+        return np.take(np.add.reduceat(v, self.heads), self.owner, axis=0)
 
     def head(self, v: Reals) -> Reals:
-        return v[self.heads][self.owner]
+        first: Reals = v[self.heads][self.owner]
+        return first
 
     def tail_norm(self, v: Reals) -> Reals:
         return np.sqrt(self.total((1 - self.e) * v * v))
