@@ -32,3 +32,5 @@ POPULATION = Limit("members in a population", 100_000)
 
 FILE_BYTES = Limit("bytes in a file", 500_000_000)
 NESTING = Limit("levels of nesting", 50)
+DECK_WIRES = Limit("wires in a deck", 20_000)
+DECK_SEGMENTS = Limit("segments in a deck", 500_000)

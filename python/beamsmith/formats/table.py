@@ -31,6 +31,7 @@ _NAMES = {
     "phase_rad": "rad, radians",
     "real": "real, re",
     "imag": "imag, im, imaginary",
+    "enabled": "enabled",
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split(", ")}
 _LEVELS = ("amplitude", "amplitude_db", "attenuation_db", "power")
@@ -112,7 +113,7 @@ def read_weights(path: str | Path, options: TableOptions | None = None) -> Weigh
     """Read weights given as a level and a phase, or as real and imaginary parts."""
     options = options or TableOptions()
     with blaming(path):
-        table, roles = _open(path, options, (*_LEVELS, *_PHASES, "real", "imag"))
+        table, roles = _open(path, options, (*_LEVELS, *_PHASES, "real", "imag", "enabled"))
         level = next((role for role in _LEVELS if role in roles), None)
         phase = next((role for role in reversed(_PHASES) if role in roles), None)
         if "real" in roles and "imag" in roles:
@@ -127,6 +128,8 @@ def read_weights(path: str | Path, options: TableOptions | None = None) -> Weigh
             weights *= _amplitudes(level, *columns[level], chosen=level in options.columns)
         if phase:
             weights *= np.exp(1j * _radians(phase, *columns[phase]))
+        if "enabled" in roles:
+            weights *= table.numbers([roles["enabled"]])[0][0] != 0
         return WeightTable(weights, phase is not None, _names(table, roles))
 
 
@@ -143,7 +146,7 @@ def format_table(columns: Mapping[str, Sequence[object] | Reals]) -> str:
 def _plain(text: str) -> str:
     # The apostrophe is how a spreadsheet marks text. It also keeps a row from being a comment.
     text = one_line(text)
-    return f"'{text}" if text.startswith(tuple("=+-@#%!/'")) else text
+    return f"'{text}" if text.startswith(tuple("=+-@#%!/'")) and not looks_numeric(text) else text
 
 
 def _open(

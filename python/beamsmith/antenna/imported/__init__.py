@@ -1,0 +1,1 @@
+"""Arrays whose element patterns come from a simulator or a range."""

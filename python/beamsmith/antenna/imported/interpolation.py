@@ -1,0 +1,128 @@
+"""Complex fields between the samples of a θ, φ grid, by bicubic splines.
+
+A direction has many names: (θ, φ + 360°) is (θ, φ), and so is (−θ, φ + 180°), with both field
+components negated. A direction is known if one of its names lies on the grid. Before the splines
+are fitted, the grid grows at each edge by the rows that it knows under another name. So they run
+smoothly over the poles and the seam, whichever ranges of angle the file uses.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import NdBSpline, make_interp_spline
+
+from beamsmith.arrays import Complexes, Flags, Reals
+
+# Samples farther apart than this are separate cuts, with nothing known between them.
+_WIDEST_STEP_DEG = 45.0
+_TOLERANCE_DEG = 1e-5
+# The effect of a cubic spline's end condition falls to 0.27 of itself at each sample.
+_MARGIN = 8
+
+
+class SphereSpline:
+    """Interpolates `values` (θ, φ, 2, patterns). Where nothing is known, the field is zero."""
+
+    def __init__(self, theta_deg: Reals, phi_deg: Reals, values: Complexes) -> None:
+        grid = _Grid((_Axis(theta_deg), _Axis(phi_deg)), values)
+        for axis in (1, 0):
+            grid = grid.grown(axis)
+        self._grid = grid
+
+    def covers(self, theta_deg: Reals, phi_deg: Reals) -> Flags:
+        return self._grid.locate(theta_deg, phi_deg)[1].astype(np.bool_)
+
+    def __call__(self, theta_deg: Reals, phi_deg: Reals) -> Complexes:
+        """Eθ and Eφ as (directions, 2, patterns)."""
+        return self._grid.evaluate(theta_deg, phi_deg)
+
+
+class _Axis:
+    def __init__(self, nodes: Reals, widest: float | None = None) -> None:
+        self.nodes = nodes
+        steps = np.diff(nodes)
+        usual = steps[steps <= _WIDEST_STEP_DEG + _TOLERANCE_DEG].max(initial=0)
+        self.widest = widest or min(1.5 * usual, _WIDEST_STEP_DEG) + _TOLERANCE_DEG
+
+    def place(self, angles: Reals) -> tuple[Reals, Flags]:
+        """The angles turned into this axis's range, and whether they are known there."""
+        low = self.nodes[0] - _TOLERANCE_DEG
+        # The turn about the middle keeps clear of the ends of an axis that has grown past 360°.
+        low = max(low, (self.nodes[0] + self.nodes[-1]) / 2 - 180)
+        turned = (angles - low) % 360 + low
+        bounds = np.concatenate([[-np.inf], self.nodes, [np.inf]])
+        after = np.searchsorted(self.nodes, turned)
+        below, above = turned - bounds[after], bounds[after + 1] - turned
+        return turned, (np.minimum(below, above) <= _TOLERANCE_DEG) | (below + above <= self.widest)
+
+
+class _Grid:
+    def __init__(self, axes: tuple[_Axis, _Axis], values: Complexes) -> None:
+        self._axes = axes
+        self._values = values
+
+    def locate(self, theta_deg: Reals, phi_deg: Reals) -> tuple[Reals, Complexes]:
+        """Names (directions, 2) on the grid, and what turns the field there into the one asked.
+
+        That turn multiplies Eθ + iEφ, with an i of its own. It is 0 for an unknown direction.
+        """
+        thetas, phis = self._axes
+        points, turns = np.zeros((len(theta_deg), 2)), np.zeros(len(theta_deg), np.complex128)
+        for sign, half_turn in ((1, 0), (-1, 180)):
+            open_ = np.flatnonzero(turns == 0)
+            theta, has_theta = thetas.place(sign * theta_deg[open_])
+            phi, has_phi = phis.place(phi_deg[open_] + half_turn)
+            # At a pole, every φ names the same direction, and only the components turn.
+            at_pole = ~has_phi & (np.abs(np.sin(np.radians(theta))) < 1e-9)
+            angle = np.radians((phis.nodes[0] - phi) * np.cos(np.radians(theta))) * at_pole
+            points[open_] = np.column_stack([theta, np.where(at_pole, phis.nodes[0], phi)])
+            turns[open_] = (has_theta & (has_phi | at_pole)) * sign * np.exp(1j * angle)
+        return points, turns
+
+    def evaluate(self, theta_deg: Reals, phi_deg: Reals) -> Complexes:
+        points, turns = self.locate(theta_deg, phi_deg)
+        field: Complexes = self._spline(points).view(np.complex128)
+        slanted = np.flatnonzero(turns.imag)
+        crossed = field[slanted, ::-1] * np.outer(turns.imag[slanted], [-1, 1])[..., None]
+        field *= turns.real[:, None, None]
+        field[slanted] += crossed
+        return field
+
+    def grown(self, axis: int) -> "_Grid":
+        """This grid with the known rows beyond both ends of one axis."""
+        own, other = self._axes[axis], self._axes[1 - axis].nodes
+        images = (-own.nodes, own.nodes) if axis == 0 else (own.nodes + 180, own.nodes)
+        names = np.unique(np.add.outer(np.concatenate(images), [-720, -360, 0, 360, 720]))
+
+        def row(node: float) -> tuple[Reals, Reals]:
+            fixed = np.full(len(other), node)
+            return (fixed, other) if axis == 0 else (other, fixed)
+
+        def beyond(edge: float, candidates: Reals) -> list[float]:
+            found = [edge]
+            for node in candidates:
+                if len(found) > _MARGIN or abs(node - found[-1]) > own.widest:
+                    break
+                if abs(node - found[-1]) > own.widest / 20 and self.locate(*row(node))[1].all():
+                    found.append(node)
+            return found[1:]
+
+        before = beyond(own.nodes[0], names[names < own.nodes[0]][::-1])[::-1]
+        after = beyond(own.nodes[-1], names[names > own.nodes[-1]])
+        rows = [np.expand_dims(self.evaluate(*row(node)), axis) for node in before + after]
+        values = np.concatenate([*rows[: len(before)], self._values, *rows[len(before) :]], axis)
+        longer = _Axis(np.concatenate([before, own.nodes, after]), own.widest)
+        return _Grid((longer, self._axes[1]) if axis == 0 else (self._axes[0], longer), values)
+
+    @cached_property
+    def _spline(self) -> NdBSpline:
+        coefficients = np.ascontiguousarray(self._values).view(np.float64)
+        knots, degrees = [], []
+        for axis, nodes in enumerate(own.nodes for own in self._axes):
+            if len(nodes) == 1:
+                nodes, coefficients = nodes + np.arange(2), coefficients.repeat(2, axis)
+            fit = make_interp_spline(nodes, coefficients, min(3, len(nodes) - 1), axis=axis)
+            coefficients = np.moveaxis(fit.c, 0, axis)
+            knots.append(fit.t)
+            degrees.append(fit.k)
+        return NdBSpline(tuple(knots), np.ascontiguousarray(coefficients), tuple(degrees))

@@ -1,0 +1,101 @@
+"""What a deck describes once its cards are obeyed, in SI units. `line` is where a card stood."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+Point: TypeAlias = tuple[float, float, float]
+
+
+class DeckWire(NamedTuple):
+    tag: int
+    segments: int
+    start_m: Point
+    end_m: Point
+    radius_m: float
+    line: int = 0
+
+    @property
+    def length_m(self) -> float:
+        return math.dist(self.start_m, self.end_m)
+
+    def point(self, share: float) -> Point:
+        """The point that lies this share of the way from the start to the end."""
+        x, y, z = (a + share * (b - a) for a, b in zip(self.start_m, self.end_m, strict=True))
+        return x, y, z
+
+
+class Segments(NamedTuple):
+    """A run of segments on one of `Deck.wires`. Both count from 0."""
+
+    wire: int
+    first: int
+    size: int = 1
+
+
+@dataclass(frozen=True)
+class Source:
+    """A peak voltage or current. `gyrator_s` is the Y12 that made a current of a voltage."""
+
+    at: Segments
+    value: complex
+    is_current: bool = False
+    line: int = 0
+    gyrator_s: complex | None = None
+
+
+@dataclass(frozen=True)
+class Lump:
+    """An impedance in each segment of a run. A part that is 0 is absent."""
+
+    at: Segments
+    resistance_ohms: float = 0.0
+    reactance_ohms: float = 0.0
+    inductance_h: float = 0.0
+    capacitance_f: float = 0.0
+    parallel: bool = False
+
+
+@dataclass(frozen=True)
+class Conductivity:
+    at: Segments
+    s_per_m: float
+
+
+@dataclass(frozen=True)
+class Cable:
+    """A TL card. A negative impedance is a crossed line."""
+
+    first: Segments
+    second: Segments
+    impedance_ohms: float
+    length_m: float
+    first_shunt_s: complex = 0j
+    second_shunt_s: complex = 0j
+
+
+@dataclass(frozen=True)
+class Network:
+    """An NT card."""
+
+    first: Segments
+    second: Segments
+    y11_s: complex
+    y12_s: complex
+    y22_s: complex
+
+
+@dataclass(frozen=True)
+class Deck:
+    """`ground` is a perfect one. `notes` are what the user should hear about the reading."""
+
+    wires: tuple[DeckWire, ...]
+    sources: tuple[Source, ...]
+    frequency_hz: float
+    loads: tuple[Lump | Conductivity, ...] = ()
+    networks: tuple[Cable | Network, ...] = ()
+    ground: bool = False
+    reference_ohms: float = 50.0
+    comments: tuple[str, ...] = ()
+    symbols: dict[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()

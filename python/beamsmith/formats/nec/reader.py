@@ -1,0 +1,278 @@
+"""Obey the cards of a deck in order, as NEC-2 does, and refuse what cannot be modelled."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, TypeAlias
+
+from beamsmith import limits
+from beamsmith.errors import InputError, blaming, unknown
+from beamsmith.formats.nec import geometry
+from beamsmith.formats.nec.cards import GEOMETRY, RUNS, Card, Fields, assignment, split_cards
+from beamsmith.formats.nec.deck import (
+    Cable,
+    Conductivity,
+    Deck,
+    DeckWire,
+    Lump,
+    Network,
+    Segments,
+    Source,
+)
+from beamsmith.formats.nec.expression import evaluate
+from beamsmith.formats.nec.stand_ins import without_stand_ins
+
+Ground: TypeAlias = Literal["perfect", "free"]
+GROUNDS = ("perfect", "free")
+
+_DEFAULT_FREQUENCY_HZ = 299.8e6
+_IDEAL_GROUNDS: dict[int, Ground] = {-1: "free", 1: "perfect"}
+_OTHER_SOURCES = {
+    **dict.fromkeys((1, 2, 3), "is an incoming plane wave"),
+    4: "is a free current element in NEC-2, or a current source in NEC-5",
+    5: "is a source at a jump in the current's slope",
+}
+_OTHER_LOADS = {6: "is a 4nec2 trap; write it as LD 1", 7: "is insulation"}
+
+
+def parse_deck(text: str, ground: Ground | None = None) -> Deck:
+    """The antenna in a deck, at its first frequency. `ground` replaces the deck's own."""
+    return obey_cards(whole_cards(text), ground)
+
+
+def whole_cards(text: str) -> list[Card]:
+    """The cards of a deck that does not look cut off."""
+    cards = split_cards(text)
+    names = {card.name for card in cards}
+    if not names - {"CM"}:
+        raise InputError("there are no NEC cards in this file")
+    # EN may be missing, but then something else must show that the deck is all there.
+    if not names & {"EN", *RUNS} and not ("FR" in names and text.endswith("\n")):
+        raise InputError(
+            f"line {cards[-1].line}: the deck stops here and seems cut off; if it is whole, "
+            "end it with EN"
+        )
+    return cards
+
+
+def obey_cards(
+    cards: Sequence[Card], ground: Ground | None = None, values: Mapping[str, float] | None = None
+) -> Deck:
+    """Like `parse_deck`. `values` replace those of SY symbols, by lower-case name."""
+    if ground is not None and ground not in GROUNDS:
+        raise unknown("ground", ground, GROUNDS)
+    reader = _Reader(values or {})
+    for card in cards:
+        with blaming(f"line {card.line}"):
+            reader.obey(card)
+    cards = [card for card in cards if card.name != "CM"]
+    indented = [card for card in cards if card.indented]
+    if 0 < len(indented) < len(cards):
+        reader.note(indented[0], "an indented card is read here, though nec2c would skip it")
+    if not {card.name for card in cards} & {"EN", *RUNS}:
+        reader.note(cards[-1], "the deck has no EN; check that it is not cut off")
+    return without_stand_ins(reader.finish(cards[-1], ground))
+
+
+class _Reader:
+    def __init__(self, values: Mapping[str, float]) -> None:
+        self._values = values
+        self._symbols: dict[str, float] = {}
+        self._comments: list[str] = []
+        self._notes: list[str] = []
+        self._wires: list[DeckWire] = []
+        self._sources: list[Source] = []
+        self._loads: list[Lump | Conductivity] = []
+        self._networks: list[Cable | Network] = []
+        self._frequency_hz: float | None = None
+        self._reference_ohms = 50.0
+        self._geometry_end: tuple[Card, int] | None = None
+        self._ground: Ground | Card = "free"  # a card stands for the real ground that it asks for
+        self._previous = ""
+        self._has_run = False
+
+    def note(self, card: Card, text: str) -> None:
+        self._notes.append(f"line {card.line}: {text}")
+
+    def obey(self, card: Card) -> None:
+        fields = Fields(card, self._symbols)
+        if card.name == "CM":
+            self._comments += filter(None, card.fields)
+        elif card.name == "SY":
+            for name, expression in map(assignment, card.fields):
+                own = evaluate(expression, self._symbols)
+                self._symbols[name] = self._values.get(name, own)
+        elif card.name in GEOMETRY:
+            self._shape(fields)
+        elif self._geometry_end is None:
+            raise InputError(f"{card.name} comes before the GE card that must end the geometry")
+        elif card.name in RUNS:
+            self._has_run, self._previous = bool(self._sources), card.name
+        elif card.name not in ("PT", "PQ", "PL", "EN"):
+            self._control(fields)
+            self._previous = card.name
+
+    def _shape(self, fields: Fields) -> None:
+        card = fields.card
+        if self._geometry_end is not None:
+            raise InputError(f"{card.name} comes after the GE card that ends the geometry")
+        if card.name != "GE":
+            geometry.obey(fields, self._wires)
+            if card.name == "GS" and 0 < fields.whole(0) <= fields.whole(1):
+                self.note(card, "GS scales only this range of tags, as in xnec2c; nec2c scales all")
+        elif not self._wires:
+            raise InputError("the geometry ends, but it has no GW card")
+        else:
+            limits.DECK_SEGMENTS.check(geometry.count_segments(self._wires, 0))
+            self._geometry_end = card, fields.whole(0)
+
+    def _control(self, fields: Fields) -> None:
+        card = fields.card
+        if card.name == "FR":
+            self._tune(fields)
+        elif card.name in ("Z0", "ZO"):
+            self._reference_ohms = fields.real(0)
+            if self._reference_ohms <= 0:
+                raise InputError("the reference impedance must be above 0")
+        elif card.name in ("EX", "LD", "TL", "NT", "GN") and self._has_run:
+            self.note(card, f"{card.name} belongs to a later run; only the first run is read")
+        elif card.name == "GN":
+            self._ground = _IDEAL_GROUNDS.get(fields.whole(0), card)
+        elif card.name == "GD" and self._ground != "free":
+            self._ground = card
+        elif card.name == "EX":
+            self._start_group(card, self._sources, "EX")
+            self._sources.append(self._source(fields))
+        elif card.name == "LD":
+            self._start_group(card, self._loads, "LD")
+            self._loads = [] if fields.whole(0) == -1 else self._loads + self._load(fields)
+            limits.DECK_SEGMENTS.check(len(self._loads))
+        elif card.name in ("TL", "NT"):
+            self._start_group(card, self._networks, "TL", "NT")
+            if fields.whole(1) == -1 and fields.whole(2) == 0:
+                self._networks.clear()
+            else:
+                self._networks.append(self._network(fields))
+
+    def _start_group(self, card: Card, group: list[Any], *names: str) -> None:
+        if group and self._previous not in names:
+            group.clear()
+            self.note(
+                card,
+                f"as in NEC-2, this {card.name} cancels the earlier ones because {self._previous} "
+                "stands between them; to keep them all, put them together",
+            )
+
+    def _tune(self, fields: Fields) -> None:
+        if not 1e-9 < fields.real(4) < 1e12:
+            raise InputError("FR needs a frequency in MHz as its fifth field")
+        if self._frequency_hz is None and self._has_run:
+            self.note(fields.card, "FR is used, though NEC-2 would have run before reaching it")
+        if self._frequency_hz is None or not self._has_run:
+            self._frequency_hz = fields.real(4) * 1e6
+
+    def _segment_number(self, fields: Fields, tag: int, index: int) -> int:
+        text = fields.text(index)
+        if not text.endswith("%"):
+            return fields.whole(index)
+        share = evaluate(text[:-1], self._symbols) / 100
+        if not 0 <= share <= 1:
+            raise InputError(f"a place along a wire is from 0% to 100%, not {text}")
+        return max(math.ceil(share * geometry.count_segments(self._wires, tag)), 1)
+
+    def _segment(self, fields: Fields, index: int) -> Segments:
+        tag = fields.whole(index)
+        number = self._segment_number(fields, tag, index + 1)
+        return geometry.find_segments(self._wires, tag, number, number)[0]
+
+    def _source(self, fields: Fields) -> Source:
+        kind = fields.whole(0)
+        if kind not in (0, 6):
+            what = _OTHER_SOURCES.get(kind, "does not exist")
+            raise InputError(f"EX {kind} {what}; use EX 0 for a voltage, or EX 6 for a current")
+        at, value = self._segment(fields, 1), fields.pair(4)
+        if twin := next((source for source in self._sources if source.at == at), None):
+            raise InputError(f"line {twin.line} already feeds this segment")
+        if kind == 0 and abs(value) < 1e-20:
+            self.note(fields.card, "as in NEC-2, a source of 0 V is taken as 1 V")
+            value = 1
+        return Source(at, value, kind == 6, fields.card.line)
+
+    def _load(self, fields: Fields) -> list[Lump | Conductivity]:
+        kind, tag = fields.whole(0), fields.whole(1)
+        if kind not in range(6):
+            raise InputError(
+                f"LD {kind} {_OTHER_LOADS.get(kind, 'is unknown')}: it cannot be modelled"
+            )
+        first, last = (self._segment_number(fields, tag, index) for index in (2, 3))
+        if first == 0 and (last == 0 or tag):
+            first, last = 1, geometry.count_segments(self._wires, tag)
+        runs = geometry.find_segments(self._wires, tag, first, last or first)
+        a, b, c = fields.triple(4)
+        if kind == 5:
+            if a <= 0 or b not in (0, 1):
+                raise InputError(
+                    "LD 5 needs a conductivity above 0, and a metal that is not magnetic"
+                )
+            return [Conductivity(run, a) for run in runs]
+        if kind == 4:
+            return [Lump(run, a, b) for run in runs]
+        loads: list[Lump | Conductivity] = []
+        for run in runs:
+            wire = self._wires[run.wire]
+            # For loads per metre, NEC multiplies all three values by the segment's length.
+            metres = wire.length_m / wire.segments if kind in (2, 3) else 1
+            loads.append(Lump(run, a * metres, 0, b * metres, c * metres, kind in (1, 3)))
+        return loads
+
+    def _network(self, fields: Fields) -> Cable | Network:
+        ends = self._segment(fields, 0), self._segment(fields, 2)
+        if fields.card.name == "NT":
+            return Network(*ends, fields.pair(4), fields.pair(6), fields.pair(8))
+        middles = [self._wires[w].point((s + 0.5) / self._wires[w].segments) for w, s, _ in ends]
+        impedance, length = fields.real(4), fields.real(5) or math.dist(*middles)
+        if impedance == 0 or length <= 0:
+            raise InputError("TL needs an impedance that is not 0, and a length above 0")
+        return Cable(*ends, impedance, length, fields.pair(6), fields.pair(8))
+
+    def finish(self, last: Card, ground: Ground | None) -> Deck:
+        has_ground = self._settle_ground(ground)
+        if not self._sources:
+            raise InputError(f"line {last.line}: the deck ends with no source; add an EX card")
+        if self._frequency_hz is None:
+            self.note(last, "the deck has no FR card, so the frequency is NEC's 299.8 MHz")
+        return Deck(
+            tuple(self._wires),
+            tuple(self._sources),
+            self._frequency_hz or _DEFAULT_FREQUENCY_HZ,
+            tuple(self._loads),
+            tuple(self._networks),
+            has_ground,
+            self._reference_ohms,
+            tuple(self._comments),
+            self._symbols,
+            tuple(self._notes),
+        )
+
+    def _settle_ground(self, chosen: Ground | None) -> bool:
+        if self._geometry_end is None:
+            raise InputError("the deck has no GE card to end its geometry")
+        end, flag = self._geometry_end
+        if chosen is None and isinstance(self._ground, Card):
+            raise InputError(
+                f"line {self._ground.line}: {self._ground.name} asks for a real ground, which "
+                "cannot be modelled; choose a perfect ground or free space with `--ground perfect` "
+                'or `--ground free` (in a spec, `ground = "perfect"` under [array])'
+            )
+        if chosen is None and self._ground == "free" and flag:
+            self.note(end, f"GE {flag} alone adds no ground, so this is free space; GN 1 adds one")
+        if self._ground != "free" and chosen != "free" and flag != 1:
+            for wire in self._wires:
+                if (
+                    min(abs(wire.start_m[2]), abs(wire.end_m[2]))
+                    < 1e-3 * wire.length_m / wire.segments
+                ):
+                    raise InputError(
+                        f"line {wire.line}: this wire touches the ground, but GE {flag} on line "
+                        f"{end.line} leaves it unconnected; write GE 1, or raise the wire"
+                    )
+        return (chosen or self._ground) == "perfect"

@@ -1,0 +1,107 @@
+"""Write a deck that any NEC-2 engine runs, or put new values into a user's own deck."""
+
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+
+from beamsmith.formats.nec.cards import Card, assignment, split_cards
+from beamsmith.formats.nec.deck import Cable, Conductivity, Deck, Lump, Segments, Source
+from beamsmith.formats.nec.stand_ins import with_stand_ins
+from beamsmith.formats.text import one_line
+
+# NEC takes a source of exactly 0 V for one of 1 V.
+_ALMOST_ZERO = 1e-15
+# nec2c reads 132 bytes of a line, and takes what is left for another card.
+_LINE_BYTES = 130
+
+
+def format_deck(deck: Deck, beam_deg: tuple[float, float] | None = None) -> str:
+    """Plain NEC-2 in metres. It asks for the gain toward `beam_deg` (θ, φ), then on a 5° grid."""
+    deck = with_stand_ins(deck)
+
+    def place(run: Segments) -> tuple[int, int]:
+        return run.wire + 1, run.first + 1
+
+    lines = [*_comment_cards(deck.comments), "CE"]
+    for tag, wire in enumerate(deck.wires, 1):
+        lines.append(_card("GW", tag, wire.segments, *wire.start_m, *wire.end_m, wire.radius_m))
+    lines += ["GE 1", "GN 1"] if deck.ground else ["GE 0"]
+    lines.append("EK")
+    for load in deck.loads:
+        kind, *values = _load_fields(load)
+        lines.append(_card("LD", kind, *place(load.at), load.at.first + load.at.size, *values))
+    for link in deck.networks:
+        ends = (*place(link.first), *place(link.second))
+        if isinstance(link, Cable):
+            shunts = _parts(link.first_shunt_s, link.second_shunt_s)
+            lines.append(_card("TL", *ends, link.impedance_ohms, link.length_m, *shunts))
+        else:
+            lines.append(_card("NT", *ends, *_parts(link.y11_s, link.y12_s, link.y22_s)))
+    lines.append(_card("FR", 0, 1, 0, 0, deck.frequency_hz / 1e6, 0))
+    for source in deck.sources:
+        lines.append(_card("EX", 0, *place(source.at), 0, *_parts(_audible(source.value))))
+    if beam_deg is not None:
+        lines.append(_card("RP", 0, 1, 1, 1000, *beam_deg, 0, 0))
+    lines += [_card("RP", 0, 19 if deck.ground else 37, 73, 1000, 0, 0, 5, 5), "EN"]
+    return "\n".join(lines) + "\n"
+
+
+def revise_deck(text: str, values: Mapping[str, float], sources: Iterable[Source]) -> str:
+    """A user's deck with new SY values and new sources. Every other line stays as it was."""
+    lines = text.split("\n")
+    by_line = {source.line: source for source in sources}
+    for card in split_cards(text):
+        line = lines[card.line - 1]
+        if card.name == "SY":
+            lines[card.line - 1] = _with_values(line, card, values)
+        elif card.line in by_line:
+            source = by_line[card.line]
+            value = source.value / -source.gyrator_s if source.gyrator_s else source.value
+            fields = [*card.fields, "0", "0"][:4] + [f"{x:.10g}" for x in _parts(_audible(value))]
+            _, mark, comment = line.partition("'")
+            lines[card.line - 1] = f"EX {' '.join(fields)} {mark}{comment}".rstrip()
+    return "\n".join(lines)
+
+
+def _with_values(line: str, card: Card, values: Mapping[str, float]) -> str:
+    done, rest = "", line
+    for field in card.fields:
+        before, _, rest = rest.partition(field)
+        name, expression = assignment(field)
+        if name in values:
+            field = f"{field.removesuffix(expression)}{values[name]:.12g}"
+        done += before + field
+    return done + rest
+
+
+def _audible(value: complex) -> complex:
+    return value if abs(value) > _ALMOST_ZERO else _ALMOST_ZERO
+
+
+def _parts(*values: complex) -> list[float]:
+    return [part for value in values for part in (value.real, value.imag)]
+
+
+def _load_fields(load: Lump | Conductivity) -> tuple[float, ...]:
+    if isinstance(load, Conductivity):
+        return 5, load.s_per_m
+    if load.reactance_ohms:
+        return 4, load.resistance_ohms, load.reactance_ohms
+    return int(load.parallel), load.resistance_ohms, load.inductance_h, load.capacitance_f
+
+
+def _card(name: str, *fields: float) -> str:
+    cards = (
+        " ".join([name, *(f"{field + 0.0:.{digits}g}" for field in fields)])
+        for digits in range(11, 5, -1)
+    )
+    return next(card for card in cards if len(card) <= _LINE_BYTES)
+
+
+def _comment_cards(comments: Sequence[str]) -> list[str]:
+    cards = []
+    for comment in map(one_line, comments):
+        # A character outside ASCII takes up to four bytes.
+        cards += [
+            f"CM {piece}" for piece in textwrap.wrap(comment, 76 if comment.isascii() else 30)
+        ]
+    return cards or ["CM"]

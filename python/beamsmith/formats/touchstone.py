@@ -1,0 +1,107 @@
+"""Touchstone files, through scikit-rf. We check them first, so that a fault has its line."""
+
+import io
+import re
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from beamsmith import limits
+from beamsmith.arrays import Complexes, Reals
+from beamsmith.errors import InputError, blaming
+from beamsmith.formats.text import numbered_lines, quote, read_text, to_number
+
+_OPTION = re.compile(r"[kmg]?hz|[syzgh]|ma|db|ri|r|[0-9.e+-]+")
+
+
+@dataclass(frozen=True)
+class Scattering:
+    """`s` is (frequencies, ports, ports), and `reference_ohms` is (frequencies, ports)."""
+
+    frequencies_hz: Reals
+    s: Complexes
+    reference_ohms: Complexes
+    port_names: tuple[str, ...] | None
+
+
+def read_touchstone(path: str | Path, encoding: str | None = None) -> Scattering:
+    """Version 1 or 2, with S, Y or Z data. Version 1 needs its ending, such as .s4p."""
+    with blaming(path):
+        return parse_touchstone(read_text(path, encoding), Path(path).suffix)
+
+
+def parse_touchstone(text: str, suffix: str) -> Scattering:
+    try:
+        from skrf.io.touchstone import Touchstone
+    except ImportError:
+        raise InputError("Touchstone files need scikit-rf: pip install scikit-rf") from None
+
+    last_line = _check_numbers(text, suffix.lower())
+    # From text in memory, because given a path, scikit-rf's Network first tries to unpickle it.
+    stream = io.StringIO(text)
+    stream.name = f"ports{suffix.lower()}"
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            parsed = Touchstone(stream)
+            frequencies_hz, s = parsed.get_sparameter_arrays()
+            ohms = np.broadcast_to(np.asarray(parsed.z0, dtype=np.complex128), s.shape[:2])
+    except Exception as error:  # scikit-rf has no error type of its own
+        raise InputError(
+            f"line {last_line} or above: this is not valid Touchstone data ({quote(str(error))})"
+        ) from None
+    if not (len(s) and np.all(np.abs(s) < 1e6) and np.all(np.diff(frequencies_hz) > 0)):
+        raise InputError(f"line {last_line} or above: expected finite data at rising frequencies")
+    if not np.all((ohms.real > 1e-9) & (np.abs(ohms) < 1e12)):
+        raise InputError("a port's reference impedance has no resistance; renormalise to 50 Ω")
+    names = tuple(map(str, parsed.port_names or ()))
+    return Scattering(
+        frequencies_hz, s, ohms, names if len(names) == s.shape[1] and all(names) else None
+    )
+
+
+def _check_numbers(text: str, suffix: str) -> int:
+    """Every word of data is a number, and they fill whole matrices. Returns the last line."""
+    lines = [(n, data) for n, line in numbered_lines(text) if (data := line.split("!")[0].strip())]
+    if not lines:
+        raise InputError("line 1: there is no data in this file")
+    ending = re.fullmatch(r"\.[syzgh]([0-9]{1,6})p", suffix)
+    ports, has_keywords = int(ending[1]) if ending else 0, lines[0][1].startswith("[")
+    rows = []
+    for number, line in lines:
+        with blaming(f"line {number}"):
+            if stated := re.fullmatch(r"\[number of ports\]\s*([0-9]+)", line.lower()):
+                ports = int(stated[1][:9])
+            elif line.startswith("#") and not all(map(_OPTION.fullmatch, line[1:].lower().split())):
+                raise InputError(f"expected options such as `# GHz S MA R 50`, not {quote(line)}")
+            elif line[0] not in "#[" and not (has_keywords and line[0].isalpha()):
+                rows.append((number, [to_number(word) for word in line.split()]))
+    if not ports:
+        raise InputError("the number of ports is unknown; the name must end like .s4p")
+    limits.MATRIX_ENTRIES.check(ports**2)
+    if ports**2 > len(text):
+        raise InputError(f"line {lines[-1][0]}: the file is too short for {ports} ports")
+    if not has_keywords:
+        _check_matrices(rows, ports, lines[-1][0])
+    elif not any(line.lower() == "[end]" for _, line in lines):
+        raise InputError(f"line {lines[-1][0]}: the file has no [End]; it seems cut off")
+    return lines[-1][0]
+
+
+def _check_matrices(rows: list[tuple[int, list[float]]], ports: int, last_line: int) -> None:
+    size, owed, frequency = 1 + 2 * ports**2, 0, -1.0
+    for number, values in rows:
+        if not owed and values[0] <= frequency:
+            if ports == 2 and len(values) == 5:
+                return  # noise figures follow
+            raise InputError(f"line {number}: expected a higher frequency, not {values[0]:g}")
+        if not owed:
+            owed, frequency = size, values[0]
+        # A frequency starts a line, and no pair of numbers is split between two.
+        if len(values) > owed or (owed - len(values)) % 2:
+            raise InputError(f"line {number}: these numbers do not fit a matrix of {ports} ports")
+        owed -= len(values)
+    if owed or not rows:
+        raise InputError(f"line {last_line}: the file ends inside a matrix; it seems cut off")
