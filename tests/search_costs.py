@@ -28,7 +28,10 @@ def ellipsoid(dimension, condition, rotated=True):
     if not rotated:
         return FunctionCost(lambda x: (((x - centre) * scales) ** 2).sum(axis=1), dimension)
     axes = np.linalg.qr(random.normal(size=(dimension, dimension)))[0] * scales
-    return FunctionCost(lambda x: (((x - centre) @ axes) ** 2).sum(axis=1), dimension)
+    # A matrix product would round each row differently in batches of different sizes.
+    return FunctionCost(
+        lambda x: (np.einsum("pi,ij->pj", x - centre, axes) ** 2).sum(axis=1), dimension
+    )
 
 
 def finished(method, cost, evaluations, seed=1, **options):

@@ -79,9 +79,7 @@ void Driver::accept(Index count) {
     best = {last[1], last[2]};
   }
   for (const Index end = scored_ + count; scored_ < end; ++scored_) {
-    for (Index k = 0; k <= run_.objectives; ++k) {
-      if (std::isnan(trials_.scores(k, scored_))) trials_.scores.col(scored_).setConstant(kNaN);
-    }
+    trials_.spread_nan(scored_);
     ++run_.used;
     if (improvements_.empty() || beats(trials_.score(scored_), best)) {
       best = trials_.score(scored_);
@@ -139,8 +137,7 @@ void Driver::name_state(State& state) {
   trials_.resize(method_->trial_count());
   state.count("asked", asked_, 0, 1);
   state.count("scored", scored_, 0, asked_ * (trials_.size() - 1));
-  state.array("trial_points", trials_.points);
-  state.array("trial_scores", trials_.scores);
+  trials_.name_state(state, "trial_points", "trial_scores");
   state.rows("improvements", improvements_, improvement_size());
 }
 

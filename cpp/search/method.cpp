@@ -2,21 +2,21 @@
 
 namespace beamsmith::search {
 
-double Run::setting(const char* name) const {
+double Run::setting(const char* name, double least, double most) const {
   const auto found = settings.find(name);
-  require(found != settings.end() && std::isfinite(found->second), "a setting is missing");
+  require(found != settings.end(), "a setting is missing");
+  require(found->second >= least && found->second <= most, "a setting is out of range");
   return found->second;
 }
 
 Index Run::count_setting(const char* name, Index least, Index most) const {
-  const double value = setting(name);
-  require(value >= static_cast<double>(least) && value <= static_cast<double>(most),
-          "a setting is out of range");
-  return static_cast<Index>(value);
+  return static_cast<Index>(setting(name, static_cast<double>(least), static_cast<double>(most)));
 }
 
 PopulationMethod::PopulationMethod(Run& run)
-    : Method(run), members_(run.dimension, run.objectives, run.population) {}
+    : Method(run),
+      members_(run.dimension, run.objectives, run.population),
+      next_(run.dimension, run.objectives, 0) {}
 
 void PopulationMethod::ask(Matrix& trials) {
   if (run_.generation == 0) {
@@ -40,18 +40,36 @@ void PopulationMethod::select(const Population& trials) {
   }
 }
 
-void PopulationMethod::name_state(State& state) {
-  state.array("points", members_.points);
-  state.array("scores", members_.scores);
+void PopulationMethod::name_state(State& state) { members_.name_state(state, "points", "scores"); }
+
+void PopulationMethod::replace_all_but(Index elites, const Population& trials) {
+  members_.rank(member_order_);
+  trials.rank(trial_order_);
+  next_ = trials;
+  for (Index k = 0; k < elites; ++k) {
+    next_.take(trial_order_[trials.size() - 1 - k], members_, member_order_[k]);
+  }
+  std::swap(members_, next_);
 }
 
-Matrix PopulationMethod::per_coordinate() const {
-  return Matrix::Zero(run_.dimension, run_.population);
+Matrix PopulationMethod::per_member(Index count) const {
+  return Matrix::Zero(count, run_.population);
 }
 
 std::unique_ptr<Method> make_method(const std::string& name, Run& run) {
+  if (name == "bbo") return make_bbo(run);
   if (name == "cmaes") return make_cmaes(run);
+  if (name == "de") return make_de(run);
+  if (name == "fpa") return make_fpa(run);
+  if (name == "fuzzy-pso") return make_fuzzy_pso(run);
+  if (name == "ga") return make_ga(run);
+  if (name == "gsa") return make_gsa(run);
   if (name == "jaya") return make_jaya(run);
+  if (name == "msgo") return make_msgo(run);
+  if (name == "nsga2") return make_nsga2(run);
+  if (name == "ogsa") return make_ogsa(run);
+  if (name == "pso") return make_pso(run);
+  if (name == "sgo") return make_sgo(run);
   throw std::invalid_argument("unknown method");
 }
 

@@ -1,7 +1,7 @@
 // A search method: ask and tell over the unit box, and nothing else.
 //
 // The driver owns the budget, the bounds and the history. A method draws its random numbers in
-// whole blocks whose sizes do not depend on their values, so that its NumPy twin draws the same.
+// whole blocks, so that its NumPy twin can draw the same ones.
 #pragma once
 
 #include <array>
@@ -23,7 +23,8 @@ using Controller = std::function<std::array<double, 3>(double best_cost, double 
 
 // What the driver shares with its method.
 struct Run {
-  [[nodiscard]] double setting(const char* name) const;
+  [[nodiscard]] double setting(const char* name, double least = -kInfinity,
+                               double most = kInfinity) const;
   [[nodiscard]] Index count_setting(const char* name, Index least, Index most) const;
 
   // The share of the budget that is spent.
@@ -80,14 +81,33 @@ class PopulationMethod : public Method {
   // Greedy unless overridden: a trial replaces its own member if it is better.
   virtual void select(const Population& trials);
 
-  // A block of numbers for each variable of each member.
-  [[nodiscard]] Matrix per_coordinate() const;
+  // The trials become the members, except that the best members displace the worst of them.
+  void replace_all_but(Index elites, const Population& trials);
+
+  // Room for a number per variable of each member, or for a few per member.
+  [[nodiscard]] Matrix per_coordinate() const { return per_member(run_.dimension); }
+  [[nodiscard]] Matrix per_member(Index count) const;
 
   Population members_;
+
+ private:
+  Population next_;
+  std::vector<Index> member_order_, trial_order_;
 };
 
+std::unique_ptr<Method> make_bbo(Run& run);
 std::unique_ptr<Method> make_cmaes(Run& run);
+std::unique_ptr<Method> make_de(Run& run);
+std::unique_ptr<Method> make_fpa(Run& run);
+std::unique_ptr<Method> make_fuzzy_pso(Run& run);
+std::unique_ptr<Method> make_ga(Run& run);
+std::unique_ptr<Method> make_gsa(Run& run);
 std::unique_ptr<Method> make_jaya(Run& run);
+std::unique_ptr<Method> make_msgo(Run& run);
+std::unique_ptr<Method> make_nsga2(Run& run);
+std::unique_ptr<Method> make_ogsa(Run& run);
+std::unique_ptr<Method> make_pso(Run& run);
+std::unique_ptr<Method> make_sgo(Run& run);
 
 std::unique_ptr<Method> make_method(const std::string& name, Run& run);
 

@@ -5,10 +5,11 @@
 #include <vector>
 
 #include "common/arrays.hpp"
+#include "search/state.hpp"
 
 namespace beamsmith::search {
 
-// The driver spreads a NaN over the whole score, so testing the violation is enough.
+// A NaN is spread over the whole of a stored score, so testing the violation is enough.
 struct Score {
   double violation;
   double objective;
@@ -32,14 +33,32 @@ struct Population {
   // The members' numbers, best first.
   void rank(std::vector<Index>& order) const;
 
+  void spread_nan(Index i) {
+    for (Index k = 0; k < scores.rows(); ++k) {
+      if (std::isnan(scores(k, i))) scores.col(i).setConstant(kNaN);
+    }
+  }
+
   // Overwrites member `to` with member `from` of `source`.
   void take(Index to, const Population& source, Index from);
+
+  // Becomes the members of `first`, then those of `second`.
+  void join(const Population& first, const Population& second);
 
   // Keeps the leading members.
   void resize(Index size);
 
+  void name_state(State& state, const char* points_name, const char* scores_name);
+
   Matrix points;
   Matrix scores;
 };
+
+// One number per score for the methods that need one, from 0 for the best to 1 for the worst.
+//
+// With no limit broken it is (f − best) / (worst − best). Otherwise those that keep the limits get
+// the part of the range that is their share of the population, and the others follow in proportion
+// to their violation. So the order is kept, and neither the units nor a penalty weight play a part.
+void measure_badness(const Matrix& scores, std::vector<double>& badness);
 
 }  // namespace beamsmith::search

@@ -2,8 +2,10 @@
 
 import hashlib
 import threading
+from array import array
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from types import MappingProxyType
 
 import numpy as np
@@ -12,6 +14,7 @@ from numpy.typing import ArrayLike
 from beamsmith import limits
 from beamsmith.arrays import Indices, Reals
 from beamsmith.errors import InputError
+from beamsmith.fuzzy.controller import INPUTS, OUTPUTS, FuzzyController
 from beamsmith.kernels.backend import Backend, Cost
 from beamsmith.kernels.search import SearchDriver, advance, search_kernels
 from beamsmith.solve.methods import find_method
@@ -19,7 +22,9 @@ from beamsmith.solve.settings import whole_number
 
 FEWEST_MEMBERS = 4
 MOST_EVALUATIONS = 10**12
+MOST_OBJECTIVES = 100
 LARGEST_SEED = 2**64 - 1
+COURSE_WIDTH = len(INPUTS) + len(OUTPUTS)
 
 
 @dataclass(frozen=True)
@@ -58,10 +63,10 @@ class Search:
         objectives: int = 1,
         backend: Backend = Backend(),  # noqa: B008 (it is immutable)
     ) -> None:
-        described = find_method(method)
+        self.objectives = whole_number("objectives", objectives, 1, MOST_OBJECTIVES)
+        described = find_method(method, self.objectives)
         self.method = method
         self.dimension = whole_number("dimension", dimension, 1, limits.MATRIX_ENTRIES.most)
-        self.objectives = whole_number("objectives", objectives, 1, 1)
         self.evaluations = whole_number("evaluations", evaluations, 1, MOST_EVALUATIONS)
         self.seed = whole_number("seed", seed, 0, LARGEST_SEED)
         if population is None:
@@ -71,14 +76,21 @@ class Search:
         )
         limits.MATRIX_ENTRIES.check(self.population * self.dimension)
         self._settings = described.read_settings(settings)
+        if self._settings.get("elites", 0) >= self.population:
+            raise InputError(f"`elites` must be fewer than the population of {self.population}")
+        self.controller = None
+        if "rules" in described.settings:
+            self.controller = FuzzyController(settings.get("sets"), settings.get("rules"))
         self._start = _read_start(start, self.dimension)
         self._backend = backend
-        self._driver = self._new_driver()
+        self._course = array("d")
+        self._driver = self._new_driver(self._course)
         # The core runs without the GIL, so a second thread must wait its turn.
         self._lock = threading.RLock()
 
-    def _new_driver(self) -> SearchDriver:
-        return search_kernels(self._backend).Driver(*self._arguments(), None)
+    def _new_driver(self, course: "array[float]") -> SearchDriver:
+        steer = partial(_steer, self.controller, course) if self.controller else None
+        return search_kernels(self._backend).Driver(*self._arguments(), steer)
 
     def _arguments(self) -> tuple[str, int, int, int, int, int, dict[str, float], list[float]]:
         sizes = (self.dimension, self.objectives, self.population, self.evaluations)
@@ -113,6 +125,28 @@ class Search:
         scores = self.improvements.scores
         return np.array(scores[-1] if len(scores) else [np.nan] * (1 + self.objectives))
 
+    @property
+    def front(self) -> tuple[Reals, Reals]:
+        """The distinct points (n, dimension) that nothing dominates, and their scores.
+
+        They come from the last whole generation of `nsga2`, by rising first objective. For the
+        other methods, and before that generation, the front is the best point alone.
+        """
+        state = self.state()
+        size = int(state.get("front_size", [0])[0])
+        if size == 0:
+            return self.best_point[None], self.best_score[None]
+        points = state["points"].reshape(-1, self.dimension)[:size]
+        scores = state["scores"].reshape(-1, 1 + self.objectives)[:size]
+        distinct = np.unique(scores, axis=0, return_index=True)[1]
+        return points[distinct], scores[distinct]
+
+    @property
+    def course(self) -> Reals:
+        """(generations, 5) What the fuzzy controller saw and set: its inputs, then its outputs."""
+        with self._lock:
+            return np.array(self._course).reshape(-1, COURSE_WIDTH)
+
     def ask(self) -> Reals:
         """(n, dimension) The points that await a score: none once the budget is spent."""
         with self._lock:
@@ -137,14 +171,16 @@ class Search:
     def state(self) -> dict[str, Reals]:
         """Plain arrays from which a search with the same arguments continues exactly."""
         with self._lock:
-            return {**self._driver.state(), "fingerprint": self._fingerprint()}
+            extras = {"course": self.course.ravel(), "fingerprint": self._fingerprint()}
+            return self._driver.state() | extras
 
     def restore(self, state: Mapping[str, Reals]) -> None:
         """Continue from `state`. That of another search is refused, and changes nothing."""
         if not np.array_equal(state.get("fingerprint", ()), self._fingerprint()):
             raise InputError("the saved state is that of another search; start afresh")
-        driver = self._new_driver()
         try:
+            course = array("d", np.reshape(state["course"], (-1, COURSE_WIDTH)).ravel())
+            driver = self._new_driver(course)
             driver.restore({name: np.asarray(values, float) for name, values in state.items()})
             pending = np.asarray(state["trial_points"])
             if not ((pending >= 0) & (pending <= 1)).all():
@@ -152,11 +188,19 @@ class Search:
         except (ValueError, KeyError, TypeError, OverflowError) as error:
             raise InputError(f"the saved state is damaged ({error}); start afresh") from None
         with self._lock:
-            self._driver = driver
+            self._driver, self._course = driver, course
 
     def _fingerprint(self) -> Reals:
-        digest = hashlib.sha256(repr((self._backend.name, self._arguments())).encode()).digest()
-        return np.frombuffer(digest, "<u4").astype(float)
+        identity = repr((self._backend.name, self._arguments(), self.controller))
+        return np.frombuffer(hashlib.sha256(identity.encode()).digest(), "<u4").astype(float)
+
+
+def _steer(
+    controller: FuzzyController, course: "array[float]", best_cost: float, stall: float
+) -> tuple[float, float, float]:
+    chosen = controller(best_cost, stall)
+    course.extend((best_cost, stall, *chosen))
+    return chosen
 
 
 def _read_start(start: Reals | None, dimension: int) -> list[float]:

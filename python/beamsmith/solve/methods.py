@@ -3,9 +3,12 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from beamsmith.errors import unknown
-from beamsmith.solve.settings import Choice, Number
+from beamsmith.solve.settings import Choice, Number, Table
+
+Setting: TypeAlias = Number | Choice | Table
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,7 @@ class Method:
     title: str
     population: Callable[[int, int], int]
     """The default, from the number of variables and of evaluations."""
-    settings: Mapping[str, Number | Choice] = field(default_factory=dict)
+    settings: Mapping[str, Setting] = field(default_factory=dict)
 
     def read_settings(self, given: Mapping[str, object]) -> dict[str, float]:
         """Every setting as a kernel takes it. An unknown name or a bad value is refused."""
@@ -26,15 +29,114 @@ class Method:
         return {
             name: float(setting.read(name, given.get(name, setting.default)))
             for name, setting in self.settings.items()
+            if not isinstance(setting, Table)
         }
+
+
+def _fixed(members: int) -> Callable[[int, int], int]:
+    return lambda dimension, evaluations: members
 
 
 def _cmaes_population(dimension: int, evaluations: int) -> int:
     return 2 * (4 + int(3 * math.log(dimension)))
 
 
-_ALL = (
-    Method("jaya", "Jaya", lambda dimension, evaluations: 30),
+def _de_population(dimension: int, evaluations: int) -> int:
+    return max(min(18 * dimension, evaluations // 100), 10)
+
+
+def _chance(default: float, meaning: str) -> Number:
+    return Number(default, 0, 1, meaning)
+
+
+_ELITES = Number(2, 0, 1000, "the best members that survive unchanged")
+_MAX_SPEED = Number(0.2, 1e-9, 1, "the longest move along one variable")
+_GRAVITY: dict[str, Setting] = {
+    "g0": Number(1.0, 0, 1e6, "the first gravitational constant"),
+    "alpha": Number(7.0, 0, 700, "it falls by e to this power over the run"),
+    "attractors": Choice("best", ("best", "all"), "an ever smaller number of the best, or all"),
+}
+_INTROSPECTION = _chance(0.2, "c, the part of itself that a member keeps while improving")
+
+_SINGLE = (
+    Method(
+        "ga",
+        "Genetic algorithm",
+        _fixed(50),
+        {
+            "crossover": _chance(0.85, "the chance that a child has two parents"),
+            "blend": Number(0.5, 0, 2, "how far beyond its parents a child may lie"),
+            "mutation": _chance(0.01, "the chance that a gene mutates"),
+            "mutation_step": _chance(0.1, "the largest mutation"),
+            "elites": _ELITES,
+        },
+    ),
+    Method(
+        "pso",
+        "Particle swarm",
+        _fixed(50),
+        {
+            "inertia": Number(0.7, -2, 2, "ω, the part of its velocity that a particle keeps"),
+            "c1": Number(1.48, 0, 10, "the pull toward its own best"),
+            "c2": Number(1.48, 0, 10, "the pull toward the swarm's best"),
+            "max_speed": _MAX_SPEED,
+        },
+    ),
+    Method(
+        "fuzzy-pso",
+        "Particle swarm with a fuzzy controller",
+        _fixed(50),
+        {
+            "patience": Number(20, 1, 1e9, "the generations without gain that are a full stall"),
+            "max_speed": _MAX_SPEED,
+            "sets": Table("the controller's fuzzy sets"),
+            "rules": Table("the controller's rules"),
+        },
+    ),
+    Method(
+        "bbo",
+        "Biogeography-based optimisation",
+        _fixed(50),
+        {"mutation": _chance(0.04, "the highest chance of a redraw"), "elites": _ELITES},
+    ),
+    Method("gsa", "Gravitational search", _fixed(50), _GRAVITY),
+    Method(
+        "ogsa",
+        "Opposition-based gravitational search",
+        _fixed(50),
+        {**_GRAVITY, "jumping_rate": _chance(0.6, "the chance of a jump after a generation")},
+    ),
+    Method(
+        "fpa",
+        "Flower pollination",
+        _fixed(25),
+        {
+            "switch_probability": _chance(0.8, "the chance of the global step"),
+            "gamma": Number(0.1, 0, 100, "the scale of the Lévy flight"),
+        },
+    ),
+    Method("jaya", "Jaya", _fixed(30)),
+    Method("sgo", "Social group optimisation", _fixed(50), {"introspection": _INTROSPECTION}),
+    Method(
+        "msgo",
+        "Modified social group optimisation",
+        _fixed(50),
+        {
+            "introspection": _INTROSPECTION,
+            "self_awareness": _chance(0.7, "the chance of a redraw, or with `srikala` of a step"),
+            "reading": Choice("naik", ("naik", "srikala"), "whose description to follow"),
+        },
+    ),
+    Method(
+        "de",
+        "Differential evolution (L-SHADE)",
+        _de_population,
+        {
+            "best_share": _chance(0.11, "p, the share of the members that can lead"),
+            "archive_rate": Number(2.6, 0, 10, "the archive's size over the population's"),
+            "memory": Number(6, 1, 1000, "how many pairs of rates are remembered"),
+        },
+    ),
     Method(
         "cmaes",
         "CMA-ES with restarts",
@@ -50,11 +152,25 @@ _ALL = (
     ),
 )
 
-METHODS = {method.name: method for method in _ALL}
+METHODS = {method.name: method for method in _SINGLE}
 """The searches for one objective."""
 
+NSGA2 = Method(
+    "nsga2",
+    "NSGA-II",
+    _fixed(100),
+    {
+        "crossover": _chance(0.9, "the chance that a child has two parents"),
+        "crossover_index": Number(15.0, 0, 1000, "the larger, the nearer a child to a parent"),
+        "mutated_variables": Number(1.0, 0, 1e9, "how many variables of a child mutate on average"),
+        "mutation_index": Number(20.0, 0, 1000, "the larger, the smaller a mutation"),
+    },
+)
+"""The search for a front of several objectives."""
 
-def find_method(name: object) -> Method:
-    if not isinstance(name, str) or name not in METHODS:
-        raise unknown("method", name, METHODS)
-    return METHODS[name]
+
+def find_method(name: object, objectives: int = 1) -> Method:
+    known = METHODS if objectives == 1 else {NSGA2.name: NSGA2}
+    if not isinstance(name, str) or name not in known:
+        raise unknown("method" if objectives == 1 else "method for several objectives", name, known)
+    return known[name]

@@ -49,3 +49,10 @@ class Choice:
         if not isinstance(value, str) or value not in self.options:
             raise unknown(f"`{name}`", value, self.options)
         return self.options.index(value)
+
+
+@dataclass(frozen=True)
+class Table:
+    """A setting that goes to the fuzzy controller, which checks it, and not to a kernel."""
+
+    meaning: str

@@ -7,15 +7,37 @@ from typing import Any
 import numpy as np
 
 from beamsmith.arrays import Flags, Reals
+from beamsmith.reference.search.bbo import Bbo
 from beamsmith.reference.search.cmaes import Cmaes
+from beamsmith.reference.search.de import De
+from beamsmith.reference.search.fpa import Fpa
+from beamsmith.reference.search.fuzzy_pso import FuzzyPso
+from beamsmith.reference.search.ga import Ga
+from beamsmith.reference.search.gsa import Gsa
 from beamsmith.reference.search.jaya import Jaya
 from beamsmith.reference.search.method import Controller, Method, Run
+from beamsmith.reference.search.msgo import Msgo
+from beamsmith.reference.search.nsga2 import Nsga2
+from beamsmith.reference.search.ogsa import Ogsa
+from beamsmith.reference.search.pso import Pso
 from beamsmith.reference.search.random import Random
 from beamsmith.reference.search.ranking import beats
+from beamsmith.reference.search.sgo import Sgo
 
 METHODS: dict[str, Callable[[Run], Method]] = {
+    "bbo": Bbo,
     "cmaes": Cmaes,
+    "de": De,
+    "fpa": Fpa,
+    "fuzzy-pso": FuzzyPso,
+    "ga": Ga,
+    "gsa": Gsa,
     "jaya": Jaya,
+    "msgo": Msgo,
+    "nsga2": Nsga2,
+    "ogsa": Ogsa,
+    "pso": Pso,
+    "sgo": Sgo,
 }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from beamsmith.arrays import Reals
 from beamsmith.reference.search.random import Random
-from beamsmith.reference.search.ranking import beats
+from beamsmith.reference.search.ranking import beats, rank
 
 Controller: TypeAlias = Callable[[float, float], tuple[float, float, float]]
 
@@ -81,6 +81,17 @@ class PopulationMethod(Method):
         """Greedy unless overridden: a trial replaces its own member if it is better."""
         better = beats(scores, self.scores)
         self.points[better], self.scores[better] = points[better], scores[better]
+
+    def replace_all_but(self, elites: int, points: Reals, scores: Reals) -> None:
+        """The trials become the members, but the best members displace the worst of them."""
+        best, worst = rank(self.scores)[:elites], rank(scores)[::-1][:elites]
+        points, scores = points.copy(), scores.copy()
+        points[worst], scores[worst] = self.points[best], self.scores[best]
+        self.points, self.scores = points, scores
+
+    def per_member(self, count: int) -> Reals:
+        """`count` rows, each with a uniform number for each member."""
+        return self.random.uniform(len(self.points), count).T
 
     def per_coordinate(self) -> Reals:
         """A uniform number for each variable of each member."""

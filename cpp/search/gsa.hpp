@@ -1,0 +1,31 @@
+// Gravitational search (Rashedi, Nezamabadi-pour and Saryazdi, 2009): good members are heavy.
+#pragma once
+
+#include "search/method.hpp"
+
+namespace beamsmith::search {
+
+class Gsa : public PopulationMethod {
+ public:
+  using PopulationMethod::PopulationMethod;
+
+  void name_state(State& state) override;
+
+ protected:
+  void vary(Matrix& trials) override;
+  void select(const Population& trials) override { members_ = trials; }
+
+  Matrix velocity_ = per_coordinate();
+
+ private:
+  void weigh();
+
+  const double g0_ = run_.setting("g0");
+  const double alpha_ = run_.setting("alpha");
+  const bool all_attract_ = run_.setting("attractors") != 0;
+  std::vector<Index> order_;
+  std::vector<double> mass_;
+  Matrix r_ = per_coordinate();
+};
+
+}  // namespace beamsmith::search

@@ -1,0 +1,12 @@
+"""Modified social group optimisation: the step away is sometimes traded for a fresh point."""
+
+from beamsmith.arrays import Flags, Reals
+from beamsmith.reference.search.sgo import Sgo
+
+
+class Msgo(Sgo):
+    def roles(self, better: Flags, chance: Reals) -> tuple[Flags, Flags]:
+        aware = chance < self.settings["self_awareness"]
+        if self.settings["reading"]:  # Srikala's
+            return ~better, ~better & ~aware
+        return better, better & aware
