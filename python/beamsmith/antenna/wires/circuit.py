@@ -11,6 +11,8 @@ from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Gap, Line, Lo
 from beamsmith.arrays import Complexes
 from beamsmith.errors import InputError
 
+_SINGULAR = 1e13
+
 
 @dataclass(frozen=True)
 class Response:
@@ -98,7 +100,7 @@ def _solve_scaled(equations: Complexes, sources: Complexes) -> Complexes:
             state = np.linalg.solve(equations * scale, sources * scale)
         except np.linalg.LinAlgError:
             state = np.array(np.nan)
-    if not np.isfinite(state).all():
+    if not (abs(state) < _SINGULAR * abs(sources * scale).max(axis=0)).all():
         raise InputError(
             "the feeds, lines and two-ports contradict one another; "
             "look for a voltage source across a short circuit or across another source"

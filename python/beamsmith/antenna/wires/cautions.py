@@ -1,0 +1,96 @@
+"""What a user should hear about a wire design before building it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from beamsmith.antenna.wires.model import WireModel
+from beamsmith.antenna.wires.structure import Structure, Wire
+from beamsmith.arrays import Complexes, Flags
+from beamsmith.errors import InputError
+
+GAP_SHARE = 0.1
+GAIN_DB = 0.1
+IMPEDANCE_SHARE = 0.05
+IMPEDANCE_OHMS = 3.0
+SENSITIVE_GAIN_DB = 0.25
+SENSITIVE_REFLECTION = 0.05
+
+# A flat cap on a solid rod adds about this many radii to each end, and solvers differ by as much.
+END_RADII = 0.2
+
+
+def cautions(model: WireModel, weights: Complexes, theta_deg: float, phi_deg: float) -> list[str]:
+    """The warnings for these weights, with gain judged in one direction."""
+    return list(_cautions(model, weights, theta_deg, phi_deg))
+
+
+def _cautions(
+    model: WireModel, weights: Complexes, theta_deg: float, phi_deg: float
+) -> Iterator[str]:
+    def measure(solved: WireModel) -> tuple[float, Complexes]:
+        field = solved.field(weights, np.array([theta_deg], float), np.array([phi_deg], float))
+        gain = np.sum(abs(field) ** 2) / solved.accepted_power(weights)
+        return float(10 * np.log10(max(gain, 1e-3))), solved.active_impedances(weights)
+
+    if not model.accepted_power(weights) > 0:
+        return
+    gain_db, ohms = measure(model)
+    unsettled = (model.gap_sensitivities(weights) > GAP_SHARE) & (weights != 0)
+    if unsettled.any():
+        yield (
+            f"the impedance at {_feeds(model, unsettled)} depends on the feed gap, as it does near "
+            "an antiresonance, and no solver converges there; measure it on the real feed"
+        )
+    judged = ~unsettled & np.isfinite(ohms) & (weights != 0)
+
+    cheap_db, cheap_ohms = measure(_solved(model, model.structure))
+    allowed = np.maximum(IMPEDANCE_SHARE * abs(ohms), IMPEDANCE_OHMS)
+    moved_ohms = np.where(judged, abs(cheap_ohms - ohms), 0)
+    if abs(cheap_db - gain_db) > GAIN_DB or (moved_ohms > allowed).any():
+        yield (
+            f"the cheap and the converged wire models disagree, by {abs(cheap_db - gain_db):.2f} "
+            f"dB and up to {moved_ohms.max():.1f} Ω; these figures are the converged model's"
+        )
+
+    try:
+        capped_db, capped_ohms = measure(_solved(model, _with_end_caps(model)))
+    except InputError:
+        yield "two wires end within a radius of touching, so the shape of their ends matters"
+        return
+    reference = model.reference_ohms[judged]
+    before, after = (
+        (z[judged] - reference) / (z[judged] + reference) for z in (cheap_ohms, capped_ohms)
+    )
+    # A port that takes power from its neighbours reflects more than all, and has no match to lose.
+    moved = np.max(abs(after - before), where=abs(before) < 1, initial=0)
+    if abs(capped_db - cheap_db) > SENSITIVE_GAIN_DB or moved > SENSITIVE_REFLECTION:
+        yield (
+            f"this design is sensitive: {END_RADII} of a radius more at each wire's end moves the "
+            f"gain by {abs(capped_db - cheap_db):.2f} dB and the reflection by {moved:.2f}, so "
+            "hardware and other solvers will differ; ask for a `band` to get a more tolerant one"
+        )
+
+
+def _solved(model: WireModel, structure: Structure) -> WireModel:
+    return WireModel(structure, model.frequency_hz, "cheap", model.backend)
+
+
+def _with_end_caps(model: WireModel) -> Structure:
+    def capped(wire: Wire, index: int) -> Wire:
+        step = END_RADII * wire.radius_m * model.geometry.axes[index]
+        start, end = model.geometry.span(index)  # 0 at the foot of a monopole, which stays
+        return replace(
+            wire, start_m=tuple(wire.start_m + start * step), end_m=tuple(wire.end_m + end * step)
+        )
+
+    wires = tuple(capped(wire, index) for index, wire in enumerate(model.structure.wires))
+    return replace(model.structure, wires=wires)
+
+
+def _feeds(model: WireModel, chosen: Flags) -> str:
+    wires = dict.fromkeys(model.structure.feeds[i].gap.wire for i in np.flatnonzero(chosen))
+    names = [model.structure.wire_name(wire) for wire in wires]
+    more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+    return ", ".join(names[:3]) + more
