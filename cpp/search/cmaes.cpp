@@ -4,10 +4,10 @@
 // time to change, so no eigenvector is ever needed. With very many variables only the diagonal is
 // learnt. The search itself is unbounded: a smooth fold maps it onto the box, which leaves the
 // statistics unbiased and turns an optimum on a face into an ordinary one.
-#include <Eigen/Cholesky>
 #include <algorithm>
 
 #include "search/method.hpp"
+#include "search/triangular.hpp"
 
 namespace beamsmith::search {
 namespace {
@@ -19,6 +19,10 @@ constexpr Index kFewestGenerations = 100;  // that a larger population must have
 constexpr Index kMostSampleEntries = 1 << 22;
 
 double square(double value) { return value * value; }
+
+void add_scaled(Vector& sum, double scale, const double* values) {
+  sum += scale * Eigen::Map<const Vector>(values, sum.size());
+}
 
 // Mirrors the line onto [0, 1], with slope 1 inside and a parabola next to each face.
 double fold(double x) {
@@ -40,13 +44,15 @@ struct Rates {
   Rates(Index dimension, Index population, bool full) : weights(population), mu(population / 2) {
     const auto n = static_cast<double>(dimension);
     const auto lambda = static_cast<double>(population);
+    std::array<double, 2> sums{};  // of the good half and of the bad half
+    std::array<double, 2> squares{};
     for (Index i = 0; i < population; ++i) {
       weights[i] = std::log((lambda + 1) / 2 / static_cast<double>(i + 1));
+      sums[i < mu ? 0 : 1] += weights[i];
+      squares[i < mu ? 0 : 1] += square(weights[i]);
     }
-    auto good = weights.head(mu);
-    auto bad = weights.tail(population - mu);
-    mu_eff = square(good.sum()) / good.squaredNorm();
-    const double mu_eff_bad = square(bad.sum()) / bad.squaredNorm();
+    mu_eff = square(sums[0]) / squares[0];
+    const double mu_eff_bad = square(sums[1]) / squares[1];
     const double freedom_per_variable = full ? (n + 1) / 2 : 1;
     c_1 = 1 / (2 * (freedom_per_variable + 1) * std::pow(n + 1, 0.75) + mu_eff / 2);
     c_mu = std::min((mu_eff + 1 / mu_eff - 2 + lambda / (2 * lambda + 10)) * c_1, 1 - c_1);
@@ -57,14 +63,15 @@ struct Rates {
     const double bad_total = std::min(
         {1 + c_1 / c_mu, 1 + 2 * mu_eff_bad / (mu_eff + 2), (1 - c_1 - c_mu) / (n * c_mu)});
     gap = std::max(Index{1}, static_cast<Index>(0.5 / (n * (c_1 + c_mu))));
-    good *= 1 / good.sum();
-    bad *= -bad_total / bad.sum();
+    for (Index i = 0; i < population; ++i)
+      weights[i] *= i < mu ? 1 / sums[0] : -bad_total / sums[1];
+    total = 1 - bad_total;
   }
 
-  Vector weights;  // by rank: the first mu sum to 1, and the rest are negative
+  std::vector<double> weights;  // by rank: the first mu sum to 1, and the rest are negative
   Index mu;
   Index gap;  // generations between factorisations
-  double mu_eff, c_1, c_mu, c_c, c_sigma, d_sigma;
+  double total, mu_eff, c_1, c_mu, c_c, c_sigma, d_sigma;
 };
 
 class Cmaes final : public Method {
@@ -80,9 +87,13 @@ class Cmaes final : public Method {
     run_.random.normal(z_);
     if (run_.generation == 0 && !run_.start.empty()) z_.col(0).setZero();
     if (full_) {
-      y_.leftCols(lambda_).noalias() = factor_.triangularView<Eigen::Lower>() * z_;
+      z_rows_ = z_.transpose();
+      y_.setZero();
+      add_lower_times(y_.block(0, 0, n_, lambda_), factor_, z_rows_);
     } else {
-      for (Index i = 0; i < lambda_; ++i) y_.col(i) = factor_.col(0).cwiseProduct(z_.col(i));
+      for (Index i = 0; i < lambda_; ++i) {
+        for (Index d = 0; d < n_; ++d) y_(d, i) = factor_(d, 0) * z_(d, i);
+      }
     }
     for (Index i = 0; i < lambda_; ++i) {
       for (Index d = 0; d < n_; ++d) trials(d, i) = fold(mean_[d] + sigma_ * y_(d, i));
@@ -166,13 +177,13 @@ class Cmaes final : public Method {
     mean_z_.setZero(n_);
     mean_y_.setZero(n_);
     for (Index k = 0; k < r.mu; ++k) {
-      mean_z_ += r.weights[k] * z_.col(order_[k]);
-      mean_y_ += r.weights[k] * y_.col(order_[k]);
+      add_scaled(mean_z_, r.weights[k], &z_(0, order_[k]));
+      add_scaled(mean_y_, r.weights[k], &y_(0, order_[k]));
     }
-    mean_ += sigma_ * mean_y_;
+    add_scaled(mean_, sigma_, mean_y_.data());
 
     sigma_path_ *= 1 - r.c_sigma;
-    sigma_path_ += std::sqrt(r.c_sigma * (2 - r.c_sigma) * r.mu_eff) * mean_z_;
+    add_scaled(sigma_path_, std::sqrt(r.c_sigma * (2 - r.c_sigma) * r.mu_eff), mean_z_.data());
     const double expected = std::sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n));
     const double length = sigma_path_.norm() / expected;
     sigma_ *= std::exp(std::min(1.0, r.c_sigma / r.d_sigma * (length - 1)));
@@ -180,7 +191,9 @@ class Cmaes final : public Method {
     const double filled = 1 - std::pow(1 - r.c_sigma, 2 * static_cast<double>(age_));
     const bool steady = length < (1.4 + 2 / (n + 1)) * std::sqrt(filled);
     covariance_path_ *= 1 - r.c_c;
-    if (steady) covariance_path_ += std::sqrt(r.c_c * (2 - r.c_c) * r.mu_eff) * mean_y_;
+    if (steady) {
+      add_scaled(covariance_path_, std::sqrt(r.c_c * (2 - r.c_c) * r.mu_eff), mean_y_.data());
+    }
     return steady;
   }
 
@@ -196,10 +209,9 @@ class Cmaes final : public Method {
     y_.col(lambda_) = covariance_path_;
     weighted_y_.col(lambda_) = r.c_1 * y_.col(lambda_);
     const double lost = steady ? 0 : r.c_c * (2 - r.c_c);
-    const double kept = 1 - r.c_1 * (1 - lost) - r.c_mu * r.weights.sum();
+    const double kept = 1 - r.c_1 * (1 - lost) - r.c_mu * r.total;
     if (full_) {
-      for (Index d = 0; d < n_; ++d) covariance_.col(d).tail(n_ - d) *= kept;
-      covariance_.triangularView<Eigen::Lower>() += weighted_y_ * y_.transpose();
+      update_lower(covariance_, kept, weighted_y_, y_);
     } else {
       covariance_ *= kept;
       for (Index i = 0; i <= lambda_; ++i) {
@@ -209,12 +221,13 @@ class Cmaes final : public Method {
   }
 
   bool factorise() {
-    if (!full_) {
-      for (Index d = 0; d < n_; ++d) factor_(d, 0) = std::sqrt(covariance_(d, 0));
-      return factor_.allFinite();
-    }
     factor_ = covariance_;
-    return Eigen::LLT<Span<Matrix>>(factor_).info() == Eigen::Success;
+    if (full_) return factorise_lower(factor_);
+    for (Index d = 0; d < n_; ++d) {
+      if (!(factor_(d, 0) > 0)) return false;
+      factor_(d, 0) = std::sqrt(factor_(d, 0));
+    }
+    return true;
   }
 
   // A generation stalls if neither its best nor its median sets a record worth the name.
@@ -251,7 +264,7 @@ class Cmaes final : public Method {
 
   std::vector<Index> order_;
   Vector mean_z_, mean_y_;
-  Matrix weighted_y_;
+  Matrix z_rows_, weighted_y_;
 };
 
 }  // namespace

@@ -190,6 +190,14 @@ class Search:
         with self._lock:
             self._driver, self._course = driver, course
 
+    def __getstate__(self) -> tuple[dict[str, object], dict[str, Reals]]:
+        portable = {k: v for k, v in vars(self).items() if k not in ("_driver", "_lock", "_course")}
+        return portable, self.state()
+
+    def __setstate__(self, saved: tuple[dict[str, object], dict[str, Reals]]) -> None:
+        vars(self).update(saved[0], _lock=threading.RLock())
+        self.restore(saved[1])
+
     def _fingerprint(self) -> Reals:
         identity = repr((self._backend.name, self._arguments(), self.controller))
         return np.frombuffer(hashlib.sha256(identity.encode()).digest(), "<u4").astype(float)

@@ -133,7 +133,7 @@ class Cmaes(Method):
     def factorise(self) -> bool:
         if not self.full:
             self.factor = np.sqrt(np.abs(self.covariance))
-            return bool((self.covariance >= 0).all())
+            return bool((self.covariance > 0).all())
         try:
             self.factor = np.linalg.cholesky(self.covariance, upper=True).astype(float)
         except np.linalg.LinAlgError:

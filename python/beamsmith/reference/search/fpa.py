@@ -27,4 +27,5 @@ class Fpa(PopulationMethod):
         j = pick(first, len(x))
         local = epsilon[:, None] * (x[j] - x[pick_other(second, len(x), j)])
         flies = switch[:, None] < self.settings["switch_probability"]
-        return np.where(flies, x + flight, x + local)
+        trials: Reals = x + np.where(flies, flight, local)
+        return trials

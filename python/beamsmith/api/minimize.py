@@ -1,0 +1,155 @@
+"""Any search on the user's own cost: in one call, or by ask and tell."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from beamsmith.arrays import Indices, Reals
+from beamsmith.errors import InputError
+from beamsmith.kernels.backend import Backend
+from beamsmith.solve.driver import Search
+
+
+@dataclass(frozen=True, eq=False)
+class Minimum:
+    """The best point that a search has seen."""
+
+    point: Reals
+    """(variables,)"""
+    value: float
+    """NaN if the cost gave nothing else."""
+    violation: float
+    """0 if the point keeps the limits, or if the cost has none."""
+    evaluations: int
+    history: tuple[Indices, Reals] = field(repr=False)
+    """The evaluation that found each successive best, and its value."""
+    course: Reals = field(repr=False)
+    """(generations, 5) For `fuzzy-pso`: best cost, stall, inertia, c1 and c2."""
+
+
+class Optimizer:
+    """A search that is driven by ask and tell. It can be pickled at any moment.
+
+    `bounds` has a (low, high) pair for each variable; equal bounds fix it. `start` is the first
+    point to be asked. Further keywords are the method's own settings.
+    """
+
+    def __init__(
+        self,
+        bounds: ArrayLike,
+        *,
+        method: str = "cmaes",
+        evaluations: int = 10_000,
+        seed: int = 1,
+        population: int | None = None,
+        start: ArrayLike | None = None,
+        backend: str = "core",
+        **settings: object,
+    ) -> None:
+        self._low, self._high = _read_bounds(bounds)
+        free = self._high > self._low
+        # With nothing free, the search idles on the first variable.
+        self._free = np.flatnonzero(free) if free.any() else np.zeros(1, np.intp)
+        self._width = (self._high - self._low)[self._free]
+        self._search = Search(
+            method,
+            len(self._free),
+            evaluations=evaluations,
+            seed=seed,
+            population=population,
+            settings=settings,
+            start=None if start is None else self._to_unit_box(start),
+            backend=Backend(backend),
+        )
+
+    @property
+    def done(self) -> bool:
+        """Whether the evaluations are spent."""
+        return self._search.done
+
+    def ask(self) -> Reals:
+        """(n, variables) The next generation. It is the same until `tell`, and empty once done."""
+        return self._from_unit_box(self._search.ask())
+
+    def tell(self, values: ArrayLike) -> None:
+        """Give the cost of each point of `ask`: (n,), or (n, 2) for a violation and a value.
+
+        A violation is 0 or less where the limits are kept. A smaller one wins whatever the value.
+        """
+        count = len(self._search.ask())
+        if count == 0:
+            raise InputError("the evaluations are spent; stop once `done` is true")
+        given = _real_array(values, "the cost's values")
+        if given.shape not in ((count,), (count, 2)):
+            raise InputError(
+                f"the cost must give one value for each of the {count} points (the rows), or a "
+                f"violation and a value for each; it gave shape {given.shape}"
+            )
+        scores = given if given.ndim == 2 else np.column_stack([np.zeros(count), given])
+        scores[:, 0] = np.maximum(scores[:, 0], 0)
+        self._search.tell(scores)
+
+    @property
+    def best(self) -> Minimum:
+        search = self._search
+        found = search.improvements
+        violation, value = search.best_score.tolist()
+        point = self._from_unit_box(search.best_point[None])[0]
+        history = found.evaluations, found.scores[:, 1]
+        return Minimum(point, value, violation, search.used, history, search.course)
+
+    def _from_unit_box(self, shares: Reals) -> Reals:
+        points = np.tile(self._low, (len(shares), 1))
+        points[:, self._free] += shares * self._width
+        return np.minimum(points, self._high)
+
+    def _to_unit_box(self, start: ArrayLike) -> Reals:
+        point = _real_array(start, "`start`")
+        if point.shape != self._low.shape or not np.all(
+            (self._low <= point) & (point <= self._high)
+        ):
+            raise InputError(f"`start` must be {len(self._low)} numbers within the bounds")
+        return (point - self._low)[self._free] / np.where(self._width > 0, self._width, 1)
+
+
+def minimize(cost: Callable[[Reals], ArrayLike], bounds: ArrayLike, **options: Any) -> Minimum:
+    """Minimise `cost`, which receives a whole generation (n, variables) and gives (n,) values.
+
+    The options are those of `Optimizer`, such as `method`, `evaluations` and `seed`. NaN ranks
+    last. An exception in `cost` passes through unchanged.
+    """
+    if not callable(cost):
+        raise InputError("`cost` must be a function of an array with one point per row")
+    optimizer = Optimizer(bounds, **options)
+    while not optimizer.done:
+        optimizer.tell(cost(optimizer.ask()))
+    return optimizer.best
+
+
+def _real_array(values: ArrayLike, what: str) -> Reals:
+    """A copy. NumPy alone would read None as NaN, and drop an imaginary part or a mask."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{what} must form an array, with rows of equal length") from None
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"{what} must be real numbers, not {values!r:.60}")
+    if isinstance(values, np.ma.MaskedArray):
+        return np.where(values.mask, np.nan, array)
+    return array.astype(float)
+
+
+def _read_bounds(bounds: ArrayLike) -> tuple[Reals, Reals]:
+    pairs = _real_array(bounds, "`bounds`")
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or len(pairs) == 0:
+        raise InputError("`bounds` must be a (low, high) pair for each variable, such as [(0, 1)]")
+    for number, (low, high) in enumerate(pairs.tolist(), 1):
+        if not 0 <= high - low < np.inf:
+            raise InputError(
+                f"`bounds` of variable {number} must be finite, with the low one first, "
+                f"not ({low:g}, {high:g})"
+            )
+    return pairs[:, 0], pairs[:, 1]
