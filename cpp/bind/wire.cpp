@@ -45,10 +45,9 @@ py::tuple wire_dipoles(const wire::Wires& wires, const Indices& unknowns) {
   return py::make_tuple(py::cast(std::move(places)).attr("T"), py::cast(std::move(axes)).attr("T"));
 }
 
-py::object solve_wires(const wire::Wires& wires, const Indices& unknowns, View<ComplexVector> own,
-                       double reach, View<ComplexRows> drives, int threads) {
-  return columns_as_rows(
-      [&] { return wire::solve(wires, unknowns, own, reach, drives.transpose(), threads); });
+py::object solve_wires(const wire::SymmetricSystem& factors, View<ComplexRows> drives,
+                       int threads) {
+  return columns_as_rows([&] { return wire::solve(factors, drives.transpose(), threads); });
 }
 
 py::object wire_dipole_fields(View<Rows> places, View<Rows> axes, View<Vector> theta_deg,
@@ -70,13 +69,14 @@ py::object wire_far_field(View<Rows> places, View<Rows> axes, View<ComplexVector
 }  // namespace
 
 void bind_wire(py::module_ module) {
+  py::class_<wire::SymmetricSystem>(module, "Factors").def("solve", &solve_wires);
   py::class_<wire::Wires>(module, "Wires")
       .def(py::init(&make_wires))
       .def("first_clash", &wire::Wires::first_clash, WithoutGil())
       .def("decay_rates", &wire::Wires::decay_rates, WithoutGil())
       .def("dipoles", &wire_dipoles)
       .def("impedances", &wire::impedances, WithoutGil())
-      .def("solve", &solve_wires);
+      .def("factor", &wire::factor, WithoutGil());
   module.def("own_reactance", &wire::own_reactance, WithoutGil());
   module.def("dipole_fields", &wire_dipole_fields);
   module.def("far_field", &wire_far_field);

@@ -36,7 +36,7 @@ Coupling::Coupling(const Wires& wires, Indices unknowns, double reach, int worke
   dipoles_.col(0).setConstant(kFarAway);
 }
 
-void Coupling::fill(const Wires& wires, SymmetricSystem& system, Team& team) {
+void Coupling::fill(const Wires& wires, SplitMatrix& matrix, Team& team) {
   for (Index i = 0; i < wires.size(); ++i) {
     const Rod& rod = wires.rod(i);
     for (Index row = start(i); row < start(i + 1); ++row) {
@@ -45,19 +45,19 @@ void Coupling::fill(const Wires& wires, SymmetricSystem& system, Team& team) {
     }
   }
   const auto task = [&](Index wire, int worker) {
-    fill_columns(wires, wire, system, near_[worker]);
+    fill_columns(wires, wire, matrix, near_[worker]);
   };
   team.run(wires.size(), std::cref(task));
 }
 
-void Coupling::fill_columns(const Wires& wires, Index source, SymmetricSystem& system,
+void Coupling::fill_columns(const Wires& wires, Index source, SplitMatrix& matrix,
                             NearCoupling& near) {
   for (Index image = 0; image < wires.images(); ++image) {
     const Rod& rod = wires.rod(source, image);
     for (Index column = start(source); column < start(source + 1); ++column) {
       add_dipole(rod.at(rod.half_length * nodes_[column]), Wires::sign(image) * rod.axis,
-                 image < wires.halves(source) ? start(source + 1) : column, system.real(column),
-                 system.imag(column));
+                 image < wires.halves(source) ? start(source + 1) : column, matrix.real(column),
+                 matrix.imag(column));
     }
   }
   const auto feels = [&](Index wire, Index other) {
@@ -67,7 +67,7 @@ void Coupling::fill_columns(const Wires& wires, Index source, SymmetricSystem& s
     if (!feels(wire, source) && !feels(source, wire)) continue;
     const auto block = near.reactance(wires, unknowns_, wire, source);
     for (Index b = 0; b < block.cols(); ++b) {
-      Vector::Map(system.imag(start(source) + b) + start(wire), block.rows()) = block.col(b);
+      Vector::Map(matrix.imag(start(source) + b) + start(wire), block.rows()) = block.col(b);
     }
   }
 }

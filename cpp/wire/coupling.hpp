@@ -26,13 +26,13 @@ class Coupling {
   // The x of each unknown, from −1 to 1 along its wire.
   [[nodiscard]] const Vector& nodes() const { return nodes_; }
 
-  // Writes all but the wires' own blocks into a system that is clear.
-  void fill(const Wires& wires, SymmetricSystem& system, Team& team);
+  // Writes all but the wires' own blocks into a matrix that is clear.
+  void fill(const Wires& wires, SplitMatrix& matrix, Team& team);
 
  private:
   void add_dipole(const Point& place, const Point& axis, Index first_row, double* real,
                   double* imag) const;
-  void fill_columns(const Wires& wires, Index source, SymmetricSystem& system, NearCoupling& near);
+  void fill_columns(const Wires& wires, Index source, SplitMatrix& matrix, NearCoupling& near);
 
   Indices unknowns_;
   std::vector<Index> starts_;

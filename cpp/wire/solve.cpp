@@ -6,17 +6,17 @@ namespace beamsmith::wire {
 namespace {
 
 SymmetricSystem assemble(const Wires& wires, const Indices& unknowns,
-                         const View<ComplexVector>& own, double reach, Index sides, Team& team) {
+                         const View<ComplexVector>& own, double reach, Team& team) {
   Coupling coupling(wires, unknowns, reach, team.size());
   require(own.size() == unknowns.squaredNorm(), "own must hold one square block per wire");
   require(own.allFinite(), "own must be finite");
-  SymmetricSystem system(coupling.size(), sides);
-  coupling.fill(wires, system, team);
+  SymmetricSystem system(coupling.size());
+  coupling.fill(wires, system.matrix(), team);
   Index entry = 0;
   for (Index wire = 0; wire < wires.size(); ++wire) {
     for (Index row = coupling.start(wire); row < coupling.start(wire + 1); ++row) {
       for (Index column = coupling.start(wire); column < coupling.start(wire + 1); ++column) {
-        system.add(row, column, own[entry++]);
+        system.matrix().add(row, column, own[entry++]);
       }
     }
   }
@@ -44,29 +44,34 @@ std::pair<Matrix, Matrix> dipoles(const Wires& wires, const Indices& unknowns) {
 ComplexMatrix impedances(const Wires& wires, const Indices& unknowns, View<ComplexVector> own,
                          double reach) {
   Team team(1);
-  const SymmetricSystem system = assemble(wires, unknowns, own, reach, 0, team);
+  SymmetricSystem system = assemble(wires, unknowns, own, reach, team);
   ComplexMatrix matrix(unknowns.sum(), unknowns.sum());
   for (Index j = 0; j < matrix.cols(); ++j) {
-    for (Index i = j; i < matrix.rows(); ++i) matrix(i, j) = matrix(j, i) = system.get(i, j);
+    for (Index i = j; i < matrix.rows(); ++i)
+      matrix(i, j) = matrix(j, i) = system.matrix().get(i, j);
   }
   return matrix;
 }
 
-ComplexMatrix solve(const Wires& wires, const Indices& unknowns, View<ComplexVector> own,
-                    double reach, View<ComplexMatrix> drives, int threads) {
+SymmetricSystem factor(const Wires& wires, const Indices& unknowns, View<ComplexVector> own,
+                       double reach, int threads) {
+  Team team(threads);
+  SymmetricSystem system = assemble(wires, unknowns, own, reach, team);
+  system.factor(team);
+  return system;
+}
+
+ComplexMatrix solve(const SymmetricSystem& factors, View<ComplexMatrix> drives, int threads) {
   require(drives.allFinite(), "drives must be finite");
   Team team(threads);
-  SymmetricSystem system = assemble(wires, unknowns, own, reach, drives.cols(), team);
-  const Index size = unknowns.sum();
-  require(drives.rows() == size, "drives must have one entry per unknown");
-  for (Index i = 0; i < size; ++i) {
-    for (Index side = 0; side < drives.cols(); ++side) system.add(size + side, i, drives(i, side));
+  SplitMatrix sides(drives.rows(), drives.cols());
+  for (Index j = 0; j < drives.cols(); ++j) {
+    for (Index i = 0; i < drives.rows(); ++i) sides.set(i, j, drives(i, j));
   }
-  system.solve(team);
-  ComplexMatrix moments(size, drives.cols());
-  for (Index i = 0; i < size; ++i) {
-    for (Index side = 0; side < drives.cols(); ++side)
-      moments(i, side) = system.get(size + side, i);
+  factors.solve(sides, team);
+  ComplexMatrix moments(drives.rows(), drives.cols());
+  for (Index j = 0; j < drives.cols(); ++j) {
+    for (Index i = 0; i < drives.rows(); ++i) moments(i, j) = sides.get(i, j);
   }
   return moments;
 }

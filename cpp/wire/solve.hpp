@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "wire/geometry.hpp"
+#include "wire/symmetric.hpp"
 
 namespace beamsmith::wire {
 
@@ -14,8 +15,10 @@ std::pair<Matrix, Matrix> dipoles(const Wires& wires, const Indices& unknowns);
 ComplexMatrix impedances(const Wires& wires, const Indices& unknowns, View<ComplexVector> own,
                          double reach);
 
-// The moments for each column of `drives`.
-ComplexMatrix solve(const Wires& wires, const Indices& unknowns, View<ComplexVector> own,
-                    double reach, View<ComplexMatrix> drives, int threads);
+SymmetricSystem factor(const Wires& wires, const Indices& unknowns, View<ComplexVector> own,
+                       double reach, int threads);
+
+// The moments for each row of `drives`.
+ComplexMatrix solve(const SymmetricSystem& factors, View<ComplexMatrix> drives, int threads);
 
 }  // namespace beamsmith::wire

@@ -11,54 +11,59 @@ namespace {
 constexpr Index kPanel = 48;
 constexpr Index kWidestPanel = 160;  // up to here the matrix stays in cache, and is one panel
 
+struct Range {
+  Index begin;
+  Index end;
+  [[nodiscard]] Index size() const { return end - begin; }
+};
+
 // The product without the standard's checks for infinities.
 Complex times(Complex a, Complex b) {
   return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
-// An odd number of cache lines, so that the columns of a panel do not evict one another.
-Index padded_rows(Index rows) { return round_up(rows, 16) + SymmetricSystem::kSlack; }
-
-}  // namespace
-
-SymmetricSystem::SymmetricSystem(Index size, Index sides)
-    : size_(size),
-      sides_(sides),
-      parts_(Matrix::Zero(padded_rows(size + sides), 2 * size)),
-      inverse_pivots_(size) {}
-
+// From `first_row` down, subtracts each source column times factor(source, target) from the target.
 template <class Factor>
-void SymmetricSystem::update_column(Range rows, Range sources, Index target, Factor factor) {
-  using Lanes = Eigen::Array<double, kSlack, 1>;
+void update_column(SplitMatrix& matrix, Index first_row, Range sources, Index target,
+                   const Factor& factor) {
+  using Lanes = Eigen::Array<double, SplitMatrix::kSlack, 1>;
   std::array<double, 2 * kWidestPanel> factors;
   for (Index k = 0; k < sources.size(); ++k) {
     const Complex value = factor(sources.begin + k, target);
     factors[2 * k] = value.real();
     factors[2 * k + 1] = value.imag();
   }
-  const Index stride = parts_.rows();
-  for (Index row = rows.begin; row < rows.end; row += kSlack) {
+  const Index stride = matrix.parts().rows();
+  for (Index row = first_row; row < matrix.rows(); row += SplitMatrix::kSlack) {
     // Four sums, so that no multiply-add waits for the one before.
     Lanes real_real = Lanes::Zero();
     Lanes imag_imag = Lanes::Zero();
     Lanes real_imag = Lanes::Zero();
     Lanes imag_real = Lanes::Zero();
-    const double* source = parts_.data() + 2 * sources.begin * stride + row;
     for (Index k = 0; k < sources.size(); ++k) {
-      const Lanes re = Lanes::Map(source + 2 * k * stride);
-      const Lanes im = Lanes::Map(source + (2 * k + 1) * stride);
+      const double* source = matrix.parts().data() + 2 * (sources.begin + k) * stride + row;
+      const Lanes re = Lanes::Map(source);
+      const Lanes im = Lanes::Map(source + stride);
       real_real += re * factors[2 * k];
       imag_real += im * factors[2 * k];
       real_imag += re * factors[2 * k + 1];
       imag_imag += im * factors[2 * k + 1];
     }
-    Lanes::Map(real(target) + row) -= real_real - imag_imag;
-    Lanes::Map(imag(target) + row) -= real_imag + imag_real;
+    Lanes::Map(matrix.real(target) + row) -= real_real - imag_imag;
+    Lanes::Map(matrix.imag(target) + row) -= real_imag + imag_real;
   }
 }
 
+// The same for several targets at once.
 template <class Factor>
-void SymmetricSystem::update_block(Range rows, Range sources, Range targets, Factor factor) {
+void update_block(SplitMatrix& matrix, Index first_row, Range sources, Range targets,
+                  const Factor& factor) {
+  if (matrix.rows() - first_row <= SplitMatrix::kSlack) {
+    for (Index j = targets.begin; j < targets.end; ++j) {
+      update_column(matrix, first_row, sources, j, factor);
+    }
+    return;
+  }
   Matrix factors(2 * sources.size(), 2 * targets.size());
   for (Index j = 0; j < targets.size(); ++j) {
     for (Index k = 0; k < sources.size(); ++k) {
@@ -68,61 +73,79 @@ void SymmetricSystem::update_block(Range rows, Range sources, Range targets, Fac
       factors(2 * k + 1, 2 * j) = -value.imag();
     }
   }
-  parts_.block(rows.begin, 2 * targets.begin, rows.size(), factors.cols()).noalias() -=
-      parts_.block(rows.begin, 2 * sources.begin, rows.size(), factors.rows()) * factors;
+  const Index rows = matrix.rows() - first_row;
+  matrix.parts().block(first_row, 2 * targets.begin, rows, factors.cols()).noalias() -=
+      matrix.parts().block(first_row, 2 * sources.begin, rows, factors.rows()) * factors;
 }
 
-void SymmetricSystem::factor_panel(Range panel) {
-  const auto lower = [this](Index k, Index j) { return times(get(j, k), inverse_pivots_[k]); };
-  for (Index j = panel.begin; j < panel.end; ++j) {
-    update_column({j, size_ + sides_}, {panel.begin, j}, j, lower);
-    const Complex pivot = get(j, j);
-    inverse_pivots_[j] =
-        std::conj(pivot) / (pivot.real() * pivot.real() + pivot.imag() * pivot.imag());
-  }
-}
-
-void SymmetricSystem::substitute_panel(Range panel) {
-  const auto upper = [this](Index k, Index j) { return get(k, j); };
-  for (Index j = panel.end - 1; j >= panel.begin; --j) {
-    update_column({size_, size_ + sides_}, {j + 1, panel.end}, j, upper);
-    for (Index row = size_; row < size_ + sides_; ++row) {
-      const Complex value = times(get(row, j), inverse_pivots_[j]);
-      real(j)[row] = value.real();
-      imag(j)[row] = value.imag();
-    }
-  }
-}
-
-void SymmetricSystem::solve(Team& team) {
-  if (size_ <= kWidestPanel) {
-    factor_panel({0, size_});
-    substitute_panel({0, size_});
-    return;
-  }
-  const Index panels = round_up(size_, kPanel) / kPanel;
-  const auto panel = [this](Index p) {
-    return Range{p * kPanel, std::min((p + 1) * kPanel, size_)};
+// Finishes each panel of columns in turn, and then updates all that come after it. The task that
+// updates the next panel goes on to finish it, while the other threads update the rest.
+template <class Finish, class Update>
+void sweep_panels(Index size, bool backward, Team& team, const Finish& finish,
+                  const Update& update) {
+  const Index width = size <= kWidestPanel ? size : kPanel;
+  const Index panels = round_up(size, width) / width;
+  const auto panel = [&](Index turn) {
+    const Index begin = (backward ? panels - 1 - turn : turn) * width;
+    return Range{begin, std::min(begin + width, size)};
   };
-  const auto lower = [this](Index k, Index j) { return times(get(j, k), inverse_pivots_[k]); };
-  const auto upper = [this](Index k, Index j) { return get(k, j); };
-  // Task 0 goes on to finish the next panel while the other tasks update the rest.
-  factor_panel(panel(0));
-  for (Index p = 0; p + 1 < panels; ++p) {
-    team.run(panels - p - 1, [&](Index task, int /*worker*/) {
-      const Range targets = panel(p + 1 + task);
-      update_block({targets.begin, size_ + sides_}, panel(p), targets, lower);
-      if (task == 0) factor_panel(targets);
+  finish(panel(0));
+  for (Index turn = 1; turn < panels; ++turn) {
+    team.run(panels - turn, [&](Index task, int /*worker*/) {
+      update(panel(turn - 1), panel(turn + task));
+      if (task == 0) finish(panel(turn));
     });
   }
-  substitute_panel(panel(panels - 1));
-  for (Index p = panels - 1; p > 0; --p) {
-    team.run(p, [&](Index task, int /*worker*/) {
-      const Range targets = panel(p - 1 - task);
-      update_block({size_, size_ + sides_}, panel(p), targets, upper);
-      if (task == 0) substitute_panel(targets);
-    });
-  }
+}
+
+}  // namespace
+
+// A column takes an odd number of cache lines, so that those of a panel do not evict one another.
+SplitMatrix::SplitMatrix(Index rows, Index columns)
+    : rows_(rows), parts_(Matrix::Zero(round_up(rows, 2 * kSlack) + kSlack, 2 * columns)) {}
+
+Complex SymmetricSystem::lower(Index row, Index column) const {
+  return times(matrix_.get(row, column), inverse_pivots_[column]);
+}
+
+void SymmetricSystem::factor(Team& team) {
+  const auto below = [this](Index k, Index j) { return lower(j, k); };
+  const auto finish = [&](Range panel) {
+    for (Index j = panel.begin; j < panel.end; ++j) {
+      update_column(matrix_, j, {panel.begin, j}, j, below);
+      const Complex pivot = matrix_.get(j, j);
+      inverse_pivots_[j] = std::conj(pivot) / times(pivot, std::conj(pivot)).real();
+    }
+  };
+  sweep_panels(size(), false, team, finish, [&](Range sources, Range targets) {
+    update_block(matrix_, targets.begin, sources, targets, below);
+  });
+}
+
+void SymmetricSystem::solve(SplitMatrix& sides, Team& team) const {
+  require(sides.columns() == size(), "drives must have one entry per unknown");
+  const auto below = [this](Index k, Index j) { return lower(j, k); };
+  const auto forward = [&](Range panel) {
+    for (Index j = panel.begin; j < panel.end; ++j) {
+      update_column(sides, 0, {panel.begin, j}, j, below);
+    }
+  };
+  sweep_panels(size(), false, team, forward, [&](Range sources, Range targets) {
+    update_block(sides, 0, sources, targets, below);
+  });
+
+  const auto above = [this](Index k, Index j) { return matrix_.get(k, j); };
+  const auto backward = [&](Range panel) {
+    for (Index j = panel.end - 1; j >= panel.begin; --j) {
+      update_column(sides, 0, {j + 1, panel.end}, j, above);
+      for (Index row = 0; row < sides.rows(); ++row) {
+        sides.set(row, j, times(sides.get(row, j), inverse_pivots_[j]));
+      }
+    }
+  };
+  sweep_panels(size(), true, team, backward, [&](Range sources, Range targets) {
+    update_block(sides, 0, sources, targets, above);
+  });
 }
 
 }  // namespace beamsmith::wire

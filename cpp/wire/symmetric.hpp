@@ -1,9 +1,5 @@
 // A complex symmetric system, solved as L D Lᵀ: half the work of a general LU.
 //
-// Each column is stored as its real parts, then its imaginary parts. Complex arithmetic then needs
-// no shuffles, and a block update is one real matrix product. The right-hand sides ride along as
-// extra rows, so the factorisation does their forward substitution.
-//
 // There is no pivoting. A pivot is the impedance of part of a passive antenna, which radiation
 // keeps away from zero.
 #pragma once
@@ -15,46 +11,54 @@
 
 namespace beamsmith::wire {
 
-class SymmetricSystem {
+// Each column is stored as its real parts, then its imaginary parts. Complex arithmetic then needs
+// no shuffles, and a block update is one real matrix product.
+class SplitMatrix {
  public:
   // Loops may run this many rows past the last one, as long as they leave zeros there.
   static constexpr Index kSlack = 8;
 
-  SymmetricSystem(Index size, Index sides);
+  SplitMatrix(Index rows, Index columns);
 
-  void clear() { parts_.setZero(); }
-
-  // Only the lower triangle counts. Row size + s holds right-hand side s, and later its solution.
+  [[nodiscard]] Index rows() const { return rows_; }
+  [[nodiscard]] Index columns() const { return parts_.cols() / 2; }
+  [[nodiscard]] Matrix& parts() { return parts_; }
   [[nodiscard]] double* real(Index column) { return &parts_(0, 2 * column); }
   [[nodiscard]] double* imag(Index column) { return &parts_(0, 2 * column + 1); }
+
   [[nodiscard]] Complex get(Index row, Index column) const {
     return {parts_(row, 2 * column), parts_(row, 2 * column + 1)};
   }
-  void add(Index row, Index column, Complex value) {
-    real(column)[row] += value.real();
-    imag(column)[row] += value.imag();
+  void set(Index row, Index column, Complex value) {
+    real(column)[row] = value.real();
+    imag(column)[row] = value.imag();
   }
-
-  void solve(Team& team);
+  void add(Index row, Index column, Complex value) { set(row, column, get(row, column) + value); }
+  void clear() { parts_.setZero(); }
 
  private:
-  struct Range {
-    Index begin;
-    Index end;
-    [[nodiscard]] Index size() const { return end - begin; }
-  };
+  Index rows_;
+  Matrix parts_;
+};
 
-  void factor_panel(Range panel);
-  void substitute_panel(Range panel);
-  // Both subtract the `sources` columns, times factor(source, target), from the target columns.
-  template <class Factor>
-  void update_column(Range rows, Range sources, Index target, Factor factor);
-  template <class Factor>
-  void update_block(Range rows, Range sources, Range targets, Factor factor);
+class SymmetricSystem {
+ public:
+  explicit SymmetricSystem(Index size) : matrix_(size, size), inverse_pivots_(size) {}
 
-  Index size_;
-  Index sides_;
-  Matrix parts_;  // holds L D once factorised
+  [[nodiscard]] Index size() const { return matrix_.rows(); }
+
+  // Only the lower triangle counts. `factor` turns it into L D.
+  [[nodiscard]] SplitMatrix& matrix() { return matrix_; }
+
+  void factor(Team& team);
+
+  // Turns each row of `sides` into its solution.
+  void solve(SplitMatrix& sides, Team& team) const;
+
+ private:
+  [[nodiscard]] Complex lower(Index row, Index column) const;
+
+  SplitMatrix matrix_;
   std::vector<Complex> inverse_pivots_;
 };
 

@@ -51,12 +51,14 @@ def test_fill_and_solve_match_the_reference(seed, reach):
     core, reference = (lay_out(structure, 1.0).wires(kernels) for kernels in (CORE, REFERENCE))
     unknowns = rng.integers(1, 7, len(structure.wires))
     own = np.concatenate([(900 - 4e4j) * np.eye(count).ravel() for count in unknowns])
-    drives = rng.normal(size=(3, unknowns.sum())) + 1j
+    drives = rng.normal(size=(unknowns.sum(), 3)) + 1j
     np.testing.assert_allclose(core.decay_rates(), reference.decay_rates(), rtol=1e-9)
     np.testing.assert_allclose(core.dipoles(unknowns), reference.dipoles(unknowns), atol=1e-12)
-    for method, more in (("impedances", ()), ("solve", (drives, 1))):
-        got, expected = (getattr(w, method)(unknowns, own, reach, *more) for w in (core, reference))
-        np.testing.assert_allclose(got, expected, atol=1e-9 * abs(expected).max())
+    for ask in (
+        lambda wires: wires.impedances(unknowns, own, reach),
+        lambda wires: wires.factor(unknowns, own, reach, 1).solve(drives, 1),
+    ):
+        np.testing.assert_allclose(ask(core), ask(reference), atol=1e-9 * abs(ask(reference)).max())
 
 
 @pytest.mark.parametrize("count", [41, 48, 75])
@@ -68,6 +70,9 @@ def test_a_system_of_several_panels_matches_the_reference_on_any_threads(count):
     backends = Backend("core", 1), Backend("core", 3), Backend("reference")
     one, three, reference = (WireModel(structure, level="cheap", backend=b) for b in backends)
     assert one.unknowns > 160
+    weights = random_weights(structure)
+    alone = one.active_impedances(weights)
+    np.testing.assert_allclose(alone, weights / (reference.port_matrices()[1] @ weights))
     np.testing.assert_array_equal(one.port_matrices(), three.port_matrices())
     np.testing.assert_allclose(one.port_matrices(), reference.port_matrices(), atol=1e-11)
 
@@ -122,8 +127,8 @@ def one_wire(axes=POINT, half_lengths=ONE, folded=False, mirrors=0):
         lambda: one_wire().dipoles(-COUNT),
         lambda: one_wire().impedances(COUNT, BLOCK[:3], 5),
         lambda: one_wire().impedances(COUNT, BLOCK, np.nan),
-        lambda: one_wire().solve(COUNT, BLOCK, 5, np.ones((1, 3), complex), 1),
-        lambda: one_wire().solve(COUNT, BLOCK, 5, np.ones((1, 2), complex), 0),
+        lambda: one_wire().factor(COUNT, BLOCK, 5, 1).solve(np.ones((3, 1), complex), 1),
+        lambda: one_wire().factor(COUNT, BLOCK, 5, 0),
         lambda: CORE.dipole_fields(POINT, POINT, ONE, np.ones(2)),
         lambda: CORE.far_field(POINT, POINT, BLOCK, ONE, ONE, 1),
         lambda: CORE.far_field(POINT, POINT, BLOCK[:1], ONE * np.nan, ONE, 1),

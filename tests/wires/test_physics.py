@@ -247,3 +247,12 @@ def test_the_converged_level_is_converged(structure):
     finer = WireModel(structure, level=Level(10, 14, 250, 20))
     ohms = finer.impedance_matrix()
     assert abs(WireModel(structure).impedance_matrix() - ohms).max() < 2e-3 * abs(ohms).max()
+
+
+def test_weights_changed_in_place_get_a_fresh_answer():
+    model, weights = WireModel(row([0, 0.25])), np.ones(2, complex)
+    model.active_impedances(weights)
+    weights[1] = -1j
+    assert model.active_impedances(weights) == pytest.approx(
+        WireModel(row([0, 0.25])).active_impedances([1, -1j])
+    )

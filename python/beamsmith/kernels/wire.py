@@ -8,6 +8,11 @@ from beamsmith.kernels.backend import Backend
 FREE_SPACE_OHMS = 376.730313412
 
 
+class Factors(Protocol):
+    def solve(self, drives: Complexes, threads: int) -> Complexes:
+        """The moments for each column of `drives`, both (unknowns, any)."""
+
+
 class Wires(Protocol):
     """Straight wires beside conducting planes. Each wire's unknowns are point dipoles along it.
 
@@ -28,10 +33,8 @@ class Wires(Protocol):
     def impedances(self, unknowns: Indices, own: Complexes, reach: float) -> Complexes:
         """The symmetric matrix that turns dipole moments into the fields that drive them."""
 
-    def solve(
-        self, unknowns: Indices, own: Complexes, reach: float, drives: Complexes, threads: int
-    ) -> Complexes:
-        """The moments for each row of `drives`, both (any, unknowns)."""
+    def factor(self, unknowns: Indices, own: Complexes, reach: float, threads: int) -> Factors:
+        """That matrix, ready to solve."""
 
 
 class WireKernels(Protocol):

@@ -31,7 +31,7 @@ def _cautions(
 ) -> Iterator[str]:
     def measure(solved: WireModel) -> tuple[float, Complexes]:
         field = solved.field(weights, np.array([theta_deg], float), np.array([phi_deg], float))
-        gain = np.sum(abs(field) ** 2) / solved.accepted_power(weights)
+        gain = float(np.sum(abs(field) ** 2)) / solved.accepted_power(weights)
         return float(10 * np.log10(max(gain, 1e-3))), solved.active_impedances(weights)
 
     if not model.accepted_power(weights) > 0:

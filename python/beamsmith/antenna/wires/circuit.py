@@ -1,7 +1,6 @@
 """The feeds, lumped loads, lines and two-ports that close the wires' gaps."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,13 +13,10 @@ from beamsmith.errors import InputError
 _SINGULAR = 1e13
 
 
-@dataclass(frozen=True)
-class Response:
-    """What a unit weight at each feed (column) brings about."""
-
-    gap_volts: Complexes | None  # None where they are the weights themselves
-    feed_volts: Complexes
-    feed_amperes: Complexes
+def is_bare(structure: Structure) -> bool:
+    """Whether the gap voltages are simply the weights."""
+    by_voltage = all(feed.drive == "voltage" for feed in structure.feeds)
+    return by_voltage and not structure.networks and not _lumped_loads(structure)
 
 
 def gap_numbers(structure: Structure) -> dict[Gap, int]:
@@ -33,17 +29,17 @@ def gap_numbers(structure: Structure) -> dict[Gap, int]:
 
 def close_gaps(
     structure: Structure, geometry: Geometry, frequency_hz: float, admittance: Complexes
-) -> Response:
+) -> tuple[Complexes, Complexes, Complexes]:
     """Solve the circuit around the wires, whose `admittance` is in the order of `gap_numbers`.
+
+    Returns the gap voltages, the feed voltages and the feed currents, with a column for a unit
+    weight at each feed.
 
     The unknowns are the gap voltages, then the currents into both ends of each line: a line of
     half a wavelength has no admittance matrix.
     """
     feeds, numbers = len(structure.feeds), gap_numbers(structure)
     by_voltage = [feed.drive == "voltage" for feed in structure.feeds]
-    if all(by_voltage) and not structure.networks and not _lumped_loads(structure):
-        return Response(None, np.eye(feeds, dtype=np.complex128), admittance)
-
     lines = sum(isinstance(network, Line) for network in structure.networks)
     size = len(numbers) + 2 * lines
     unit = np.eye(size, dtype=np.complex128)
@@ -75,7 +71,7 @@ def close_gaps(
     equations = np.vstack([np.where(shorted[:, None], volts, amperes), *line_rows])
     state = _solve_scaled(equations, unit[:, :feeds])
     driven = np.array(by_voltage)[:, None]
-    return Response(
+    return (
         state[: len(numbers)],
         np.where(driven, unit[:feeds, :feeds], volts[:feeds] @ state),
         np.where(driven, amperes[:feeds] @ state, unit[:feeds, :feeds]),

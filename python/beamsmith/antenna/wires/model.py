@@ -1,6 +1,7 @@
 """Coupled wires as an antenna model."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from beamsmith import limits
 from beamsmith.antenna.model import Model
 from beamsmith.antenna.wires.checks import check_positive, check_structure
-from beamsmith.antenna.wires.circuit import close_gaps
+from beamsmith.antenna.wires.circuit import close_gaps, gap_numbers, is_bare
 from beamsmith.antenna.wires.geometry import lay_out
 from beamsmith.antenna.wires.levels import Level, find_level
 from beamsmith.antenna.wires.solution import solve_wires
@@ -25,8 +26,17 @@ _ENTRIES_AT_ONCE = 1 << 18
 _HORIZON = -1e-12
 
 
+class _State(NamedTuple):
+    """For one set of weights, or with a column for a unit weight at each feed."""
+
+    moments: Complexes
+    gap_volts: Complexes
+    volts: Complexes
+    amperes: Complexes
+
+
 class WireModel(Model):
-    """A structure solved once, for all its feeds, at one frequency.
+    """A structure at one frequency. It is filled and factorised once, whatever the weights.
 
     A weight is a feed's voltage in volts or its current in amperes, and fields are r·E in volts.
     The default frequency makes a metre one wavelength. `level` is "converged" or "cheap".
@@ -47,12 +57,9 @@ class WireModel(Model):
         self.backend = backend or Backend()
         self.geometry = lay_out(structure, LIGHT_SPEED_M_PER_S / frequency_hz)
         self._wires = solve_wires(structure, self.geometry, frequency_hz, self.level, self.backend)
-        self._circuit = close_gaps(structure, self.geometry, frequency_hz, self._wires.admittance)
-        self._gap_volts, self._moments = self._circuit.feed_volts, self._wires.moments
-        if self._circuit.gap_volts is not None:
-            self._gap_volts = self._circuit.gap_volts
-            self._moments = self._moments @ self._gap_volts
-        self._images = len(self._wires.places) // len(self._moments)
+        self._bare = is_bare(structure)
+        self._first: tuple[Complexes, _State] | None = None
+        self._all = None if self._bare else self._solve_all_feeds()
 
     @cached_property
     def positions(self) -> Reals:
@@ -74,10 +81,10 @@ class WireModel(Model):
     @property
     def unknowns(self) -> int:
         """The size of the coupled system."""
-        return len(self._moments)
+        return self._wires.unknowns
 
     def port_fields(self, theta_deg: Reals, phi_deg: Reals) -> Complexes:
-        count, ports = len(theta_deg), self._moments.shape[1]
+        count, ports = len(theta_deg), len(self.structure.feeds)
         limits.MATRIX_ENTRIES.check(2 * count * ports)
         fields = np.empty((count, 2, ports), dtype=np.complex128)
         step = max(1, _ENTRIES_AT_ONCE // len(self._wires.places))
@@ -86,12 +93,12 @@ class WireModel(Model):
             dipoles = wire_kernels(self.backend).dipole_fields(
                 self._wires.places, self._wires.axes, theta_deg[some], phi_deg[some]
             )
-            merged = dipoles.reshape(-1, self._images, self.unknowns).sum(axis=1)
-            fields[some] = (merged @ self._moments).reshape(-1, 2, ports)
+            merged = dipoles.reshape(2 * len(dipoles), -1, self.unknowns).sum(axis=1)
+            fields[some] = (merged @ self._per_feed().moments).reshape(-1, 2, ports)
         return self._above_ground(fields, theta_deg)
 
     def field(self, weights: Complexes, theta_deg: Reals, phi_deg: Reals) -> Complexes:
-        moments = np.tile(self._moments @ self._checked(weights), self._images)
+        moments = np.resize(self._state(weights).moments, len(self._wires.places))
         field = wire_kernels(self.backend).far_field(
             self._wires.places, self._wires.axes, moments, theta_deg, phi_deg, self.backend.threads
         )
@@ -104,17 +111,16 @@ class WireModel(Model):
         return self._accepted
 
     def radiated_power(self, weights: Complexes) -> float:
-        weights = self._checked(weights)
-        moments = self._moments @ weights
-        fields = self._radiating_fields(moments, self._gap_volts @ weights)
-        return FIELD_PER_POWER * float(np.vdot(moments, fields).real)
+        state = self._state(weights)
+        fields = self._wires.radiating_fields(state.moments, state.gap_volts)
+        return FIELD_PER_POWER * float(np.vdot(state.moments, fields).real)
 
     def accepted_power(self, weights: Complexes) -> float:
-        volts, amperes = (matrix @ self._checked(weights) for matrix in self.port_matrices())
-        return FIELD_PER_POWER * float(np.vdot(volts, amperes).real)
+        state = self._state(weights)
+        return FIELD_PER_POWER * float(np.vdot(state.volts, state.amperes).real)
 
     def port_matrices(self) -> tuple[Complexes, Complexes]:
-        return self._circuit.feed_volts, self._circuit.feed_amperes
+        return self._per_feed().volts, self._per_feed().amperes
 
     def impedance_matrix(self) -> Complexes:
         """Z in ohms between the feeds, (feeds, feeds), with loads and networks in place."""
@@ -129,7 +135,7 @@ class WireModel(Model):
 
     def active_impedances(self, weights: ArrayLike) -> Complexes:
         """Ohms at each feed while all are driven. NaN at a feed that carries no current."""
-        volts, amperes = (matrix @ self._checked(weights) for matrix in self.port_matrices())
+        *_, volts, amperes = self._state(weights)
         ohms = np.full(len(volts), complex(np.nan, np.nan))
         np.divide(volts, amperes, out=ohms, where=amperes != 0)
         return ohms
@@ -145,8 +151,7 @@ class WireModel(Model):
         shares = np.ravel(places)
         if shares.dtype.kind not in "iuf" or not ((shares >= 0) & (shares <= 1)).all():
             raise InputError("`places` must be numbers from 0, a wire's start, to 1, its end")
-        checked = self._checked(weights)
-        moments, volts = self._moments @ checked, self._gap_volts @ checked
+        moments, volts, *_ = self._state(weights)
         currents = np.empty((len(self._wires.parts), len(shares)), dtype=np.complex128)
         for wire, part in enumerate(self._wires.parts):
             start, end = self.geometry.span(wire)
@@ -156,33 +161,45 @@ class WireModel(Model):
 
     def gap_sensitivities(self, weights: ArrayLike) -> Reals:
         """The share by which each feed's current would move if its gap were half as wide."""
-        checked = self._checked(weights)
-        siemens = np.empty(len(self._gap_volts))
+        _, gap_volts, _, amperes = self._state(weights)
+        siemens = np.empty(len(gap_volts))
         for part in self._wires.parts:
             siemens[part.gaps] = part.equations.narrowing
-        change = abs(siemens * (self._gap_volts @ checked))[: len(checked)]
-        amperes = abs(self._circuit.feed_amperes @ checked)
-        shares = np.zeros(len(checked))
-        np.divide(change, amperes, out=shares, where=amperes != 0)
+        shares = np.zeros(len(amperes))
+        change = (siemens * gap_volts)[: len(amperes)]
+        np.divide(abs(change), abs(amperes), out=shares, where=amperes != 0)
         return shares
+
+    def _state(self, weights: ArrayLike) -> _State:
+        """One set of weights is solved alone. A second makes it worth solving for every feed."""
+        checked = self._checked(weights)
+        if self._first is None and self._all is None:
+            moments, amperes = self._wires.respond(checked[:, None])
+            self._first = checked, _State(moments[:, 0], checked, checked, amperes[:, 0])
+        if self._first is not None and np.array_equal(self._first[0], checked):
+            return self._first[1]
+        return _State(*(matrix @ checked for matrix in self._per_feed()))
+
+    def _per_feed(self) -> _State:
+        self._all = self._all or self._solve_all_feeds()
+        return self._all
+
+    def _solve_all_feeds(self) -> _State:
+        unit = np.eye(len(gap_numbers(self.structure)), dtype=np.complex128)
+        moments, admittance = self._wires.respond(unit)
+        if self._bare:
+            return _State(moments, unit, unit, admittance)
+        gap_volts, *feeds = close_gaps(self.structure, self.geometry, self.frequency_hz, admittance)
+        return _State(moments @ gap_volts, gap_volts, *feeds)
 
     @cached_property
     def _radiated(self) -> Complexes:
-        return _power_matrix(self._moments, self._radiating_fields(self._moments, self._gap_volts))
+        moments, gap_volts, *_ = self._per_feed()
+        return _power_matrix(moments, self._wires.radiating_fields(moments, gap_volts))
 
     @cached_property
     def _accepted(self) -> Complexes:
         return _power_matrix(*self.port_matrices())
-
-    def _radiating_fields(self, moments: Complexes, gap_volts: Complexes) -> Complexes:
-        """The field at each dipole, less what the wire itself stores and burns."""
-        return np.concatenate(
-            [
-                part.equations.drive @ gap_volts[part.gaps]
-                - part.equations.inner @ moments[part.unknowns]
-                for part in self._wires.parts
-            ]
-        )
 
     def _above_ground(self, fields: Complexes, theta_deg: Reals) -> Complexes:
         if self.half_space:
@@ -197,7 +214,7 @@ class WireModel(Model):
             or not np.isfinite(array).all()
         ):
             raise InputError(f"`weights` must be {feeds} finite numbers, one for each feed")
-        return array.astype(np.complex128, copy=False)
+        return array.astype(np.complex128)
 
 
 def _power_matrix(first: Complexes, second: Complexes) -> Complexes:

@@ -1,4 +1,4 @@
-"""The wires solved for a unit voltage across each gap in turn, with all the others shorted."""
+"""The wires filled and factorised, with nothing yet across their gaps."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -15,7 +15,7 @@ from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Metal, Struct
 from beamsmith.arrays import Complexes, Reals
 from beamsmith.errors import InputError
 from beamsmith.kernels.backend import Backend
-from beamsmith.kernels.wire import wire_kernels
+from beamsmith.kernels.wire import Factors, wire_kernels
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,36 @@ class Solution:
     parts: list[Part]
     places: Reals  # of the dipoles, then of their images
     axes: Reals
-    moments: Complexes  # (unknowns, gaps)
-    admittance: Complexes  # (gaps, gaps)
+    factors: Factors
+    share: float  # of the antenna that the factors hold: they are for one side of a symmetry plane
+    threads: int
+
+    @property
+    def unknowns(self) -> int:
+        return int(self.parts[-1].unknowns.stop)
+
+    def respond(self, gap_volts: Complexes) -> tuple[Complexes, Complexes]:
+        """The moments (unknowns, any) and gap currents for the voltages (gaps, any)."""
+        drives = np.zeros((self.unknowns, gap_volts.shape[1]), dtype=np.complex128)
+        amperes = np.empty(gap_volts.shape, dtype=np.complex128)
+        gapped = [part for part in self.parts if part.gaps]
+        for part in gapped:
+            drives[part.unknowns] = part.equations.drive @ gap_volts[part.gaps]
+            amperes[part.gaps] = part.equations.shunt @ gap_volts[part.gaps]
+        moments = self.factors.solve(self.share * drives, self.threads)
+        for part in gapped:
+            amperes[part.gaps] += part.equations.drive.T @ moments[part.unknowns]
+        return moments, amperes
+
+    def radiating_fields(self, moments: Complexes, gap_volts: Complexes) -> Complexes:
+        """The field at each dipole, less what the wire itself stores and burns."""
+        return np.concatenate(
+            [
+                part.equations.drive @ gap_volts[part.gaps]
+                - part.equations.inner @ moments[part.unknowns]
+                for part in self.parts
+            ]
+        )
 
 
 def solve_wires(
@@ -66,23 +94,12 @@ def solve_wires(
         parts.append(Part(reduce(tube), slice(start, start + count), list(gaps[i])))
         start += count
 
-    drives = np.zeros((len(numbers), start), dtype=np.complex128)
-    for part in parts:
-        drives[part.gaps, part.unknowns] = part.equations.drive.T
     own = np.concatenate([(p.equations.inner + p.equations.radiation).ravel() for p in parts])
     if not np.isfinite(own).all():
         raise InputError("a load or a conductivity is beyond the range of numbers; check its units")
-    # The kernel's equations are those of one side of the mirror.
     share = 0.5 if geometry.symmetric else 1.0
-    moments = wires.solve(unknowns, share * own, level.reach, share * drives, backend.threads)
-    moments = np.ascontiguousarray(moments.T)
-
-    admittance = np.empty((len(numbers), len(numbers)), dtype=np.complex128)
-    for part in parts:
-        rows = part.equations.drive.T @ moments[part.unknowns]
-        rows[:, part.gaps] += part.equations.shunt
-        admittance[part.gaps] = rows
-    return Solution(parts, *wires.dipoles(unknowns), moments, admittance)
+    factors = wires.factor(unknowns, share * own, level.reach, backend.threads)
+    return Solution(parts, *wires.dipoles(unknowns), factors, share, backend.threads)
 
 
 def _coats(

@@ -10,6 +10,18 @@ _QUADRATURE_NEPERS = 12
 _MOST_SAMPLES = 8192
 
 
+class Factors:
+    def __init__(self, matrix: Complexes) -> None:
+        from scipy.linalg import lu_factor
+
+        self._factors = lu_factor(matrix)
+
+    def solve(self, drives: Complexes, threads: int) -> Complexes:
+        from scipy.linalg import lu_solve
+
+        return np.asarray(lu_solve(self._factors, drives), dtype=np.complex128)
+
+
 class Wires:
     def __init__(
         self,
@@ -67,11 +79,8 @@ class Wires:
             matrix[mine, mine] += block.reshape(mine.stop - mine.start, -1)
         return np.tril(matrix) + np.tril(matrix, -1).T
 
-    def solve(
-        self, unknowns: Indices, own: Complexes, reach: float, drives: Complexes, threads: int
-    ) -> Complexes:
-        moments = np.linalg.solve(self.impedances(unknowns, own, reach), drives.T)
-        return np.ascontiguousarray(moments.T, dtype=np.complex128)
+    def factor(self, unknowns: Indices, own: Complexes, reach: float, threads: int) -> Factors:
+        return Factors(self.impedances(unknowns, own, reach))
 
     def _nodes(self, wire: int, count: int) -> Reals:
         """The angles, arccos x, of a wire's dipoles."""
