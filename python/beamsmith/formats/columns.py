@@ -11,32 +11,11 @@ from beamsmith.arrays import Reals
 from beamsmith.errors import InputError, unknown
 from beamsmith.formats.sheet import Sheet
 from beamsmith.formats.text import is_number, quote, to_number
+from beamsmith.formats.units import UNITS
 
 Cell: TypeAlias = str | int | float
 Filter: TypeAlias = Mapping[str, Cell | Sequence[Cell]]
 
-METRES = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "um": 1e-6}
-METRES |= {"in": 0.0254, "ft": 0.3048, "mil": 2.54e-5}
-
-_SPELLINGS = {
-    "m": "meter meters metre metres",
-    "km": "",
-    "cm": "centimeter centimeters centimetre centimetres",
-    "mm": "millimeter millimeters millimetre millimetres",
-    "um": "µm μm micron microns",
-    "in": "inch inches",
-    "ft": "foot feet",
-    "mil": "mils",
-    "wavelength": "wavelengths λ lambda lambdas lam wl",
-    "deg": "degree degrees degs ° º grad",
-    "rad": "radian radians rads",
-    "db": "decibel decibels",
-    "dbm": "",
-    "linear": "lin v volt volts a",
-    "w": "watt watts",
-    "mw": "",
-}
-_UNITS = {word: unit for unit, more in _SPELLINGS.items() for word in (unit, *more.split())}
 _FILLERS = {"pos", "position", "coord", "coordinate", "location", "loc", "offset", "of", "in"}
 _FILLERS |= {"weight", "weights", "w", "excitation", "part", "shift", "relative", "normalized"}
 _FILLERS |= {"normalised", "norm", "element", "antenna", "ant", "etrs", "ecef", "itrf", "enu"}
@@ -55,8 +34,8 @@ class Heading:
         text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=^[XYZxyz])(?=[Pp]os)", " ", text[:200]).lower()
         words = re.findall(r"[^\W_]+|[°#]", text)
         unit = None
-        if len(words) > 1 and words[-1] in _UNITS:
-            unit = _UNITS[words.pop()]
+        if len(words) > 1 and words[-1] in UNITS:
+            unit = UNITS[words.pop()]
         elif bracketed := re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", text):
             words = re.findall(r"[^\W_]+", bracketed[1])
             unit = None if bracketed[2] in ("", "-", "w") else bracketed[2]
@@ -156,8 +135,8 @@ def _comparable(cell: str) -> str | float:
 def _quantity(cell: str, decimal: str) -> tuple[float, str | None]:
     """A cell such as `1.234,5` or `-31.3deg` as a number and its unit."""
     number, unit = cell.replace("−", "-"), None
-    if len(cell) < 100 and (parts := _WITH_UNIT.fullmatch(number)) and parts[2].lower() in _UNITS:
-        number, unit = parts[1], _UNITS[parts[2].lower()]
+    if len(cell) < 100 and (parts := _WITH_UNIT.fullmatch(number)) and parts[2].lower() in UNITS:
+        number, unit = parts[1], UNITS[parts[2].lower()]
     group = "," if decimal == "." else "."
     if group in number:
         if not re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{decimal}\d*)?", number):

@@ -12,13 +12,14 @@ import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 from beamsmith import limits
 from beamsmith.errors import InputError, blaming, unknown
-from beamsmith.formats.text import numbered_lines, quote, read_bytes, read_text
+from beamsmith.formats.text import is_number, numbered_lines, quote, read_bytes, read_text
+from beamsmith.formats.units import UNITS
 
 _COMMENT = re.compile(r"(?:#|//|%|!)+\s*")
 _NUMERIC = re.compile(r"[+\-−]?[.,]?\d[\d.,]*(?:[eEdD][+-]?\d+)?(?:\s*[a-zA-Zµμλ°]{1,12})?")
@@ -105,7 +106,11 @@ def _find_separator(
     if with_comma and (has_point or not all(map(_DECIMAL_COMMA.fullmatch, with_comma))):
         return "\t" if all("\t" in line and ",\t" not in line for line in data) else ","
     if with_comma and all(len(line.split()) == 1 for line in data):
-        headings = [line for line in sample if any(map(is_heading, line.split(",")))]
+        headings = [
+            line
+            for line in sample
+            if any(map(is_heading, line.split(","))) or re.fullmatch(r"[^\d\s]+,[^\d\s]+", line)
+        ]
         return "," if _commas_separate(data, headings, decimal) else ";"
     cells = [cell.split() for line in data for cell in line.split("\t")]
     mixed = any(
@@ -147,11 +152,18 @@ def _split(lines: Sequence[tuple[int, str]], separator: str) -> list[Row]:
     rows, start = [], 0
     try:
         for cells in reader:
+            if separator == ",":  # OSKAR lets blanks and commas take turns
+                cells = [word for cell in cells for word in _numbers_apart(cell)]
             rows.append(Row(lines[start][0], [cell.strip() for cell in cells]))
             start = reader.line_num
     except csv.Error:
         raise InputError(f"line {lines[start][0]}: a cell never ends; close its quotes") from None
     return rows
+
+
+def _numbers_apart(cell: str) -> list[str]:
+    words = cell.split()
+    return words if len(words) > 1 and all(map(is_number, words)) else [cell]
 
 
 def _words(line: str) -> list[str]:
@@ -211,32 +223,40 @@ def _arrange(
     if not shapes:
         raise InputError("there are no rows of numbers in this file")
     # Of shapes that are equally common, the one with more numbers is the data, not a title.
-    shape = max(shapes, key=lambda found: (shapes[found], sum(found)))
-    first = next(i for i, row in enumerate(rows) if not _is_text(row, shape))
-    above, rows = rows[:first], rows[first:]
+    shape = max(shapes, key=lambda found: (shapes[found], sum(found), found == _shape(rows[-1])))
+    header, rows = _below_header(rows, shape, is_heading) or _below_title(rows, shape)
     limits.ELEMENTS.check(len(rows))
-
-    header = _find_header(above, is_heading, shape)
     if header is None:
-        commented = [row for row in comments if row.line < rows[0].line][-1:]
-        named = [
-            r for r in commented if len(r.cells) == len(shape) and any(map(is_heading, r.cells))
-        ]
-        header = named[0].cells if named else None
-    width = max(len(shape), len(header or ()))
+        for _, cells in [row for row in comments if row.line < rows[0].line][-1:]:
+            if len(cells) == len(shape) and 2 * sum(map(is_heading, cells)) > len(cells):
+                header = cells
+
+    if header is not None and separator == _BLANKS and len(header) > len(shape):
+        header = _joined_names(header, is_heading)
+
+    width = len(header or shape)
+    # Between blanks, a missing cell leaves no trace and would shift those after it.
+    may_be_short = header is not None and separator != _BLANKS
     for line, cells in rows:
-        if len(cells) > width or (header is None and len(cells) < width):
+        if len(cells) > width or (len(cells) < width and not may_be_short):
             raise InputError(
-                f"line {line}: this row has {len(cells)} cells where the others have {width}; "
-                "mend the row, or set `separator` and `decimal` if they were misjudged"
+                f"line {line}: this row has {len(cells)} cells, but the "
+                f"{'header has' if header else 'others have'} {width}; mend the row, or set "
+                "`separator` and `decimal` if they were misjudged"
             )
-    if header is not None and len(header) < width:
-        raise InputError(
-            f"line {rows[0].line}: the rows have {width} cells but the header has {len(header)}; "
-            "name every column, and put numbers with decimal commas in quotes or between semicolons"
-        )
     padded = [Row(line, cells + [""] * (width - len(cells))) for line, cells in rows]
     return Sheet(header, padded, separator)
+
+
+def _joined_names(words: list[str], is_heading: Callable[[str], bool]) -> list[str]:
+    """Put a name such as `X position` together again."""
+    names = words[:1]
+    for word in words[1:]:
+        if not is_heading(word) and is_heading(f"{names[-1]} {word}"):
+            names[-1] += f" {word}"
+        else:
+            names.append(word)
+    return names
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -247,30 +267,47 @@ def _shape(row: Row) -> tuple[bool, ...]:
     return tuple(map(looks_numeric, row.cells))
 
 
+def _below_header(
+    rows: list[Row], shape: tuple[bool, ...], is_heading: Callable[[str], bool]
+) -> tuple[list[str], list[Row]] | None:
+    """The row of known names above the data, joined with any row of units, and what follows."""
+    above = takewhile(lambda row: _shape(row) != shape, rows[:_SAMPLE_ROWS])
+    scores = [
+        (known, index)
+        for index, row in enumerate(above)
+        if not any(_shape(row))
+        and (known := sum(map(is_heading, row.cells)))
+        and (len(row.cells) == len(shape) or 2 * known >= len(row.cells) + 1 - (known > 1))
+    ]
+    if not scores:
+        return None
+    index = max(scores)[1]
+    names, rest = rows[index].cells, rows[index + 1 :]
+    units = [cell.strip("()[]-") for cell in rest[0].cells]
+    if len(units) <= len(names) and all(unit.lower() in UNITS for unit in units if unit):
+        names = [f"{n} ({u})" if u else n for n, u in zip_longest(names, units)]
+        rest = rest[1:]
+    return names, rest
+
+
+def _below_title(rows: list[Row], shape: tuple[bool, ...]) -> tuple[list[str] | None, list[Row]]:
+    """Where no name is known: any row of other names, and the rows from the first of data on."""
+    first = next(i for i, row in enumerate(rows) if not _is_text(row, shape))
+    last = rows[first - 1] if first else None
+    if last is not None and len(last.cells) == len(shape) > 1 and not any(_shape(last)):
+        return last.cells, rows[first:]
+    return None, rows[first:]
+
+
 def _is_text(row: Row, shape: tuple[bool, ...]) -> bool:
     """Whether a row above the data is a title or a header, rather than damaged data."""
     found = _shape(row)
-    if not any(found):
-        return True
-    words = sum(cell[:1].isalpha() and cell.lower() not in ("nan", "inf") for cell in row.cells)
+    words = [cell for cell in row.cells if re.search(r"[^\W\d_]", cell) and not looks_numeric(cell)]
+    words = [word for word in words if word.lower() not in ("nan", "inf", "-inf")]
+    if found == shape or not words:
+        return False
     # One word too many in a row of the right width may be a mistyped number, unless it leads.
-    leads = shape[0] and row.cells[0].rstrip(":").isalpha() and len(row.cells[0]) > 3
-    return words - shape.count(False) > (len(found) == len(shape) and not leads)
-
-
-def _find_header(
-    above: list[Row], is_heading: Callable[[str], bool], shape: tuple[bool, ...]
-) -> list[str] | None:
-    """The row of names next to the data, joined with a row of units if there is one."""
-    if not above:
-        return None
-    last = above[-1].cells
-    if len(above) > 1 and any(map(is_heading, above[-2].cells)) and not any(map(is_heading, last)):
-        names = above[-2].cells
-        if len(last) > len(names) or any(len(unit) > 14 for unit in last):
-            raise InputError(f"line {above[-1].line}: expected a row of numbers after the header")
-        units = [unit.strip("()[]") for unit in last] + [""] * (len(names) - len(last))
-        return [f"{n} ({u})" if u.strip("-") else n for n, u in zip(names, units, strict=True)]
-    is_header = len(last) == len(shape) > 1 and not any(map(looks_numeric, last))
-    short = len(last) <= len(shape) or all(map(is_heading, last[:2]))
-    return last if is_header or (any(map(is_heading, last)) and short) else None
+    leads = shape[0] and re.match(r"[^\W\d_]{2}", row.cells[0]) is not None
+    return not any(found) or len(words) - shape.count(False) > (
+        len(found) == len(shape) and not leads
+    )

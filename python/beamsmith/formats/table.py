@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,11 +11,12 @@ from pathlib import Path
 import numpy as np
 
 from beamsmith.arrays import Complexes, Reals
-from beamsmith.errors import InputError, blaming, unknown
+from beamsmith.errors import BeamsmithWarning, InputError, blaming, unknown
 from beamsmith.formats import earth
-from beamsmith.formats.columns import METRES, Columns, Filter, Heading
+from beamsmith.formats.columns import Columns, Filter, Heading
 from beamsmith.formats.sheet import looks_numeric, read_sheet
 from beamsmith.formats.text import one_line, quote
+from beamsmith.formats.units import METRES
 
 # What each column may be called, by the key of `columns` that picks it.
 _NAMES = {
@@ -86,6 +88,8 @@ def read_positions(
         if not roles.keys() & {"x", "y", "z"}:
             roles |= _unnamed_positions(table)
         axes = [axis for axis in "xyz" if axis in roles]
+        if len(axes) < 3 and not (options.columns or options.where):
+            _warn_of_unknown_columns(path, table, roles)
         positions = np.zeros((len(table.sheet.rows), 3))
         columns = table.numbers([roles[axis] for axis in axes])
         stated = next((own for _, own in columns if own), None)
@@ -119,6 +123,10 @@ def read_weights(path: str | Path, options: TableOptions | None = None) -> Weigh
         if "real" in roles and "imag" in roles:
             (real, _), (imag, _) = table.numbers([roles["real"], roles["imag"]])
             return WeightTable(real + 1j * imag, True, _names(table, roles))
+        if (level is None or phase is None) and roles.keys() & {"real", "imag"}:
+            raise InputError("a real part needs an imaginary part; name both in `columns`")
+        if (level is None) != (phase is None) and not options.columns:
+            _warn_of_unknown_columns(path, table, roles)
         if level is None and phase is None:
             level, roles["amplitude"] = "amplitude", _unnamed_amplitude(table)
         used = [role for role in (level, phase) if role]
@@ -204,6 +212,21 @@ def _roles_in_header(
     if names == ["source", "magnitude", "phase"] and "amplitude" in roles:
         roles["power"] = roles.pop("amplitude")
     return roles
+
+
+def _warn_of_unknown_columns(path: str | Path, table: Columns, roles: Mapping[str, int]) -> None:
+    """Called when a quantity takes its default, which one of these columns may really hold."""
+    ignored = [
+        quote(name)
+        for index, name in enumerate(table.sheet.header or ())
+        if name
+        and index not in roles.values()
+        and Heading.of(name).name not in _ROLES
+        and looks_numeric(table.sheet.rows[0].cells[index])
+    ]
+    if ignored:
+        message = f"{path}: not used: {', '.join(ignored)}; `columns` says which columns to read"
+        warnings.warn(message, BeamsmithWarning, stacklevel=3)
 
 
 def _numeric_columns(table: Columns, example: str) -> list[int]:

@@ -1,0 +1,53 @@
+"""The ports of an imported array, from its scattering matrix at one frequency."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from beamsmith.arrays import Complexes, Reals
+from beamsmith.errors import BeamsmithWarning, InputError
+from beamsmith.formats.touchstone import Scattering
+
+_SAME_FREQUENCY = 1e-6
+_SMOOTH_STEP = 0.2
+
+
+@dataclass(frozen=True)
+class Ports:
+    """`s` is (ports, ports). A weight is a wave into a port while the others are matched."""
+
+    s: Complexes
+    reference_ohms: Complexes
+
+    @staticmethod
+    def at(data: Scattering, frequency_hz: float) -> "Ports":
+        """The matrix at a frequency, on a straight line between its two neighbours in the file."""
+        known = data.frequencies_hz
+        if (
+            not known[0] * (1 - _SAME_FREQUENCY)
+            <= frequency_hz
+            <= known[-1] * (1 + _SAME_FREQUENCY)
+        ):
+            raise InputError(
+                f"it covers {known[0] / 1e6:g} to {known[-1] / 1e6:g} MHz, "
+                f"and not {frequency_hz / 1e6:g} MHz"
+            )
+        place = float(np.interp(frequency_hz, known, np.arange(len(known))))
+        low, high, share = int(place), min(int(place) + 1, len(known) - 1), place % 1
+        step = np.abs(data.s[high] - data.s[low]).max()
+        if step > _SMOOTH_STEP and 1e-3 < share < 1 - 1e-3:
+            warnings.warn(
+                f"S moves by {step:.2f} between the Touchstone file's frequencies on either side "
+                f"of {frequency_hz / 1e6:g} MHz, so impedances are rough; export that frequency",
+                BeamsmithWarning,
+                stacklevel=2,
+            )
+        s, ohms = ((1 - share) * x[low] + share * x[high] for x in (data.s, data.reference_ohms))
+        return Ports(s, ohms)
+
+    def volts_and_amperes(self, incident_w: Reals) -> tuple[Complexes, Complexes]:
+        """Peak values at each port (rows) when a unit weight sends `incident_w` into a column's."""
+        unit, root = np.eye(len(self.s)), np.sqrt(self.reference_ohms)[:, None]
+        waves = np.sqrt(2 * incident_w)
+        return root * (unit + self.s) * waves, (unit - self.s) * waves / root

@@ -1,0 +1,24 @@
+"""The units that tables name, in all their spellings."""
+
+METRES = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "um": 1e-6}
+METRES |= {"in": 0.0254, "ft": 0.3048, "mil": 2.54e-5}
+
+_SPELLINGS = {
+    "m": "meter meters metre metres",
+    "km": "",
+    "cm": "centimeter centimeters centimetre centimetres",
+    "mm": "millimeter millimeters millimetre millimetres",
+    "um": "µm μm micron microns",
+    "in": "inch inches",
+    "ft": "foot feet",
+    "mil": "mils",
+    "wavelength": "wavelengths λ lambda lambdas lam wl",
+    "deg": "degree degrees degs ° º grad",
+    "rad": "radian radians rads",
+    "db": "decibel decibels",
+    "dbm": "",
+    "linear": "lin v volt volts a",
+    "w": "watt watts",
+    "mw": "",
+}
+UNITS = {word: unit for unit, more in _SPELLINGS.items() for word in (unit, *more.split())}

@@ -1,0 +1,284 @@
+import csv
+import io
+
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from beamsmith.errors import BeamsmithWarning, InputError
+from beamsmith.formats.codes import Hardware, format_codes, to_codes
+from beamsmith.formats.sources import format_sources
+from beamsmith.formats.table import TableOptions, format_table, read_positions, read_weights
+from support import SHARED, needs_shared
+
+POSITIONS = [[0, 0, 0], [1.5, 0, 0], [-0.25, 2, 0]]
+WEIGHTS = [1, 0.1j, -0.01]
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text):
+        (tmp_path / "table.csv").write_text(text, encoding="utf-8", newline="")
+        return tmp_path / "table.csv"
+
+    return save
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x,y\n0,0\n1.5,0\n-0.25,2\n",
+        "0,0\n1.5,0\n-0.25,2",
+        "0, 0\n1.5 ,0\n-0.25, 2,\n",
+        "0 0\n1.5,0\n-0.25, 2\n",
+        "  0   0\n\n 1.5\t0\n-0.25 2 # the odd one\n",
+        "0;0\n1,5;0\n-0,25;2\n",
+        "0 0\n1,5 0\n-0,25 2\n",
+        "0\t0\n1,5\t0\n−0,25\t2\n",
+        'X,Y\n"0","0"\n"1,5","0"\n"-0,25","2"\n',
+        "Y;X\n0;0\n;\n0;1,5\n2;-0,25\n",
+        "sep=;\nx;y\n0;0\n1,5;0\n-0,25;2\n",
+        "| x | y |\n|---|---|\n| 0 | 0 |\n| 1.5 | 0 |\n| -0.25 | 2 |\n",
+        "My array, 3 elements\n\nx,y\n0,0\n1.5,0\n-0.25,2\n",
+        "Layout 2024\n0 0\n1.5 0\n-0.25 2\n",
+        "The station layout\n0 0\n1.5 0\n-0.25 2\n",
+        "My array,,\nFrequency,2.4,GHz\nid,x,y\n1,0,0\n2,1.5,0\n3,-0.25,2\n",
+        "Positions\n0,0\n1.5,0\n-0.25,2\n",
+        "# y x\n0 0\n0 1.5\n2 -0.25\n",
+        "#,x,y\n1,0,0\n2,1.5,0\n3,-0.25,2\n",
+        "a 0 0\nb 1.5 0\nc -0.25 2\n",
+        "1 0 0 0\n2 1.5 0 0\n3 -0.25 2 0\n",
+        ",x,y\n0,0,0\n1,1.5,0\n2,-0.25,2\n",
+        ",,\n,x,y\n,0,0\n,1.5,0\n,-0.25,2\n",
+        "East,North,Note\n0,0,centre\n1.5,0\n-0.25,2,\n",
+        'name,X position,Y position\n"two\nlines",0,0\nb,1.5,0\nc,-0.25,2\n',
+        "X position  Y position\n0  0\n1.5  0\n-0.25  2\n",
+    ],
+)
+def test_every_form_gives_the_positions_of_a_clean_file(saved, text):
+    table = read_positions(saved(text))
+    assert table.positions.tolist() == POSITIONS
+    assert table.unit is None
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [
+        ("x (mm),y (mm)", "mm"),
+        ("X[m],Y[m]", "m"),
+        ("x_in,y_in", "in"),
+        ("x/λ,y/λ", "wavelength"),
+        ("xPos (Meters),yPos (Meters)", "m"),
+        ("x in cm,y in cm", "cm"),
+        ("x,y\nmm,mm", "mm"),
+    ],
+)
+def test_the_header_gives_the_unit(saved, header, unit):
+    table = read_positions(saved(f"{header}\n0,0\n1.5,0\n-0.25,2\n"))
+    assert (table.positions.tolist(), table.unit) == (POSITIONS, unit)
+
+
+def test_columns_in_different_units_are_brought_to_one(saved):
+    table = read_positions(saved("x (cm) y (mm)\n1 20\n"))
+    assert (table.positions.tolist(), table.unit) == ([[1, 2, 0]], "cm")
+
+
+def test_a_layout_is_neither_mirrored_nor_reordered(saved):
+    assert read_positions(saved("0,0\n1,0\n0,2\n")).positions[:, :2].tolist() == [
+        [0, 0],
+        [1, 0],
+        [0, 2],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message", "cure", "x"),
+    [
+        ("0,0\n0,5\n1,0\n", "`decimal", {"decimal": ","}, [0, 0.5, 1]),
+        ("0,0\n0,5\n1,0\n", "`decimal", {"decimal": "."}, [0, 0, 1]),
+        ("x\ty\n1,250\t0\n2,500\t0\n", "thousands", {"decimal": "."}, [1250, 2500]),
+        ("1 0.0\n2 0.5\n3 1.0\n4 1.5\n", "`columns", {"columns": {"x": 2}}, [0, 0.5, 1, 1.5]),
+        ("p,q\n1,2\n", "`columns", {"columns": {"x": "Q"}}, [2]),
+        ("x,east\n1,2\n", "both `x` and `east`", {"columns": {"x": "east"}}, [2]),
+    ],
+)
+def test_a_doubt_names_the_key_that_settles_it(saved, text, message, cure, x):
+    with pytest.raises(InputError, match=message):
+        read_positions(saved(text))
+    assert read_positions(saved(text), TableOptions(**cure)).positions[:, 0].tolist() == x
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x,y\n0,0\n1,oops\n2,0\n", "line 3: column `y`: expected a number"),
+        ("x,y\noops,oops\n1,0\n2,0\n", "line 2"),
+        ("x,y\nnan,nan\n1,0\n2,0\n", "line 2"),
+        ("nan nan\n1.5 0\n2 0\n", "line 1"),
+        ("0.5 O.5\n1.5 0\n2 0\n", "line 1"),
+        ("x,y\n0,0\n1,\n2,0\n", "line 3"),
+        ("0.5 0 0\n1.5 0 0\n2.5 0", "line 3"),
+        ("x,y\n0,5,1,5\n2,5,3,5\n", "line 2"),
+        ("x;y\n1.5;0\n2,5;0\n", "`decimal"),
+        ("x (furlong),y\n1,2\n", "unknown unit"),
+        ("x,y\n", "no rows"),
+        ("", "no rows"),
+        ("x,y,z\n3826923.9,460915.1,5064643.2\n", "earth_centered"),
+    ],
+)
+def test_a_damaged_table_is_refused_with_its_place(saved, text, message):
+    with pytest.raises(InputError, match=f"table.csv: .*{message}"):
+        read_positions(saved(text))
+
+
+def test_a_unit_in_the_spec_may_not_contradict_the_file(saved):
+    with pytest.raises(InputError, match="is in mm, but `unit` says m"):
+        read_positions(saved("x (mm)\n1\n"), unit="m")
+
+
+def test_rows_can_be_filtered(saved):
+    path = saved("site,kind,x\nA,1,1\nB,1.0,2\nb,2,3\nC,1,4\n")
+    options = TableOptions(where={"SITE": ["b", "C"], "kind": 1})
+    assert read_positions(path, options).positions[:, 0].tolist() == [2, 4]
+    with pytest.raises(InputError, match="never D; it holds `A`, `B`"):
+        read_positions(path, TableOptions(where={"site": "D"}))
+
+
+def test_earth_centred_positions_turn_to_east_north_and_up(saved):
+    # On the equator at 90° east, east is −x, north is +z and up is +y.
+    path = saved("x,y,z\n-1,6378140,2\n1,6378134,-2\n")
+    turned = read_positions(path, earth_centered=True).positions
+    np.testing.assert_allclose(turned, [[1, 2, 3], [-1, -2, -3]], atol=1e-6)
+    path = saved("x,y,z\n-1,3,2\n1,-3,-2\n")
+    np.testing.assert_allclose(read_positions(path, site=(0, 90)).positions, turned, atol=1e-6)
+    with pytest.raises(InputError, match="`site"):
+        read_positions(path, earth_centered=True)
+
+
+def test_a_workbook_reads_like_text(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Read me first"])
+    page = book.create_sheet("Layout")
+    for row in (["My array"], [], ["X (mm)", "Y (mm)"], [0, 0], [1.5, 0], [], ["-0.25", 2]):
+        page.append([None, *row])
+    book.save(tmp_path / "a.xlsx")
+    table = read_positions(tmp_path / "a.xlsx")
+    assert (table.positions.tolist(), table.unit) == (POSITIONS, "mm")
+
+    book.create_sheet("Old").append([7, 8])
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match="set `sheet`"):
+        read_positions(tmp_path / "a.xlsx")
+    assert read_positions(tmp_path / "a.xlsx", TableOptions(sheet="Old")).positions[0, 1] == 8
+
+    (tmp_path / "a.xlsx").write_bytes((tmp_path / "a.xlsx").read_bytes()[:900])
+    with pytest.raises(InputError, match="not a readable"):
+        read_positions(tmp_path / "a.xlsx")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "amplitude,phase_deg\n1,0\n0.1,90\n0.01,180\n",
+        "Mag;Phase\n1;0\n0,1;90\n0,01;-180\n",
+        "Amplitude (dB),Phase [rad]\n0,0\n-20,1.57079633\n-40,3.14159265\n",
+        "amp_dB phase(°)\n0 0\n-20 90\n-40 180\n",
+        "Amp (dB)\tPhase (Degrees)\n0\t0\n-20\t90\n-40\t180\n",
+        "attenuation_db,phase_deg\n0,0\n20,90\n40,180\n",
+        "Power (W),Phase (deg)\n1,0\n1e-2,90\n1e-4,180\n",
+        "Re,Im\n1,0\n0,0.1\n-0.01,0\n",
+        "Re(w),Im(w)\n1,0\n0,0.1\n-0.01,0\n",
+        "# note\nx,weight_real,weight_imag,weight_mag\n0,1,0,1\n1,0,.1,.1\n2,-.01,0,.01",
+        "Source,Magnitude,Phase\nP1:1,1,0deg\nP2:1,0.01,90deg\nP3:1,0.0001,180deg\n",
+        "Source,Magnitude,Phase\nP1:1,1V,0deg\nP2:1,0.1V,90deg\nP3:1,0.01V,180deg\n",
+    ],
+)
+def test_every_form_gives_the_weights_of_a_clean_file(saved, text):
+    np.testing.assert_allclose(read_weights(saved(text)).weights, WEIGHTS, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("1 0\n0.1 90\n0.01 180\n", {"amplitude": 1, "phase_deg": 2}),
+        ("1 0\n0 0.1\n-0.01 0\n", {"real": 1, "imag": 2}),
+        ("amp,phase\n1,0\n.1,1.57079633\n.01,3.14159265\n", {"phase_rad": "phase"}),
+        ("amp,phase\n0,0\n-20,90\n-40,180\n", {"amplitude_db": "amp"}),
+    ],
+)
+def test_doubtful_weights_are_settled_by_naming_the_columns(saved, text, columns):
+    with pytest.raises(InputError, match="`columns"):
+        read_weights(saved(text))
+    weights = read_weights(saved(text), TableOptions(columns=columns)).weights
+    np.testing.assert_allclose(weights, WEIGHTS, atol=1e-9)
+
+
+@pytest.mark.parametrize("text", ["real,phase_deg\n1,20\n", "weight,db\n1e400,0\n"])
+def test_half_a_weight_is_not_silently_taken_for_the_whole(saved, text):
+    with pytest.raises(InputError):
+        read_weights(saved(text))
+
+
+def test_a_column_that_may_be_the_missing_one_is_pointed_out(saved):
+    with pytest.warns(BeamsmithWarning, match="not used: `phse`"):
+        read_weights(saved("amplitude,phse\n1,20\n"))
+    with pytest.warns(BeamsmithWarning, match="not used: `Höhe`"):
+        read_positions(saved("x,y,Höhe\n1,2,3\n"))
+
+
+@given(st.lists(st.tuples(*[st.floats(-1e5, 1e5)] * 3), min_size=1, max_size=6))
+def test_positions_survive_the_round_trip(tmp_path_factory, points):
+    path = tmp_path_factory.mktemp("table") / "a.csv"
+    path.write_text(format_table(dict(zip("xyz", np.transpose(points), strict=True))))
+    assert np.array_equal(read_positions(path).positions, points)
+
+
+def test_names_stay_plain_text(saved):
+    names = ["=1+1", "<script>", "two\nlines", "@sum", "#5", "a,b", "-x"]
+    text = format_table({"name": names, "x": range(7)})
+    cells = [row[0] for row in csv.reader(io.StringIO(text))][1:]
+    assert cells == ["'=1+1", "<script>", "two lines", "'@sum", "'#5", "a,b", "'-x"]
+    assert read_positions(saved(text)).names == tuple(name.replace("\n", " ") for name in names)
+
+
+@pytest.mark.parametrize(
+    ("terminal", "row"), [(False, "b:1,0.25W,-90deg"), (True, "b:1,0.5V,-90deg")]
+)
+def test_edit_sources_hold_power_or_volts_and_read_back(saved, terminal, row):
+    text = format_sources(np.array([1, -0.5j]), ["A[1,1]a:1", "b:1"], terminal=terminal)
+    assert text.splitlines()[2].startswith(row)
+    table = read_weights(saved(text))
+    np.testing.assert_allclose(table.weights, [1, -0.5j], atol=1e-12)
+    assert table.names == ("A[1,1]a:1", "b:1")
+
+
+def test_codes_are_the_nearest_that_the_hardware_has(saved):
+    weights = np.array([2, 2 * 10 ** (-3.1 / 20) * np.exp(-1j * np.radians(50)), 0, 2e-3j])
+    codes = to_codes(weights, Hardware(3, 0.5, attenuator_bits=6))
+    assert codes.phase.tolist() == [0, 7, 0, 2]
+    assert codes.attenuator.tolist() == [0, 6, 0, 63]
+    assert to_codes(weights, Hardware(3, 0.5, phase_lags=True)).phase.tolist() == [0, 1, 0, 6]
+    expected = [1, 10**-0.15 * np.exp(-0.25j * np.pi), 0, 1j * 10 ** (-31.5 / 20)]
+    np.testing.assert_allclose(
+        read_weights(saved(format_codes(codes))).weights, expected, atol=1e-9
+    )
+
+
+@needs_shared
+def test_the_sample_layouts_load_and_lie_flat():
+    folder = SHARED / "samples/layouts"
+    station = TableOptions(where={"STATION": "CS001", "ANTENNA-TYPE": "LBA"})
+    tables = {
+        2587: read_positions(folder / "oskar_station_layout.txt"),
+        256: read_positions(folder / "ska_aavs2_antenna_locations.txt"),
+        96: read_positions(
+            folder / "lofar_etrs-antenna-positions.csv", station, earth_centered=True
+        ),
+        262: read_positions(folder / "mwa_ant_pos.csv", site=(-26.7033, 116.6708)),
+    }
+    for count, table in tables.items():
+        heights = table.positions[:, 2]
+        assert len(heights) == count
+        assert np.median(abs(heights - np.median(heights))) < 2e-3 * np.ptp(table.positions[:, 0])
