@@ -61,7 +61,7 @@ def test_fill_and_solve_match_the_reference(seed, reach):
         np.testing.assert_allclose(ask(core), ask(reference), atol=1e-9 * abs(ask(reference)).max())
 
 
-@pytest.mark.parametrize("count", [41, 48, 75])
+@pytest.mark.parametrize("count", [54, 64, 99])
 def test_a_system_of_several_panels_matches_the_reference_on_any_threads(count):
     rng = np.random.default_rng(count)
     structure = fed(

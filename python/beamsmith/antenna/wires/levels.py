@@ -19,12 +19,12 @@ class Level:
         size = 2 * np.pi * half_lengths
         for_neighbours = np.minimum(self.nepers / decay_rates, self.most_for_neighbours + size)
         modes = np.maximum(size + self.spare * np.cbrt(np.maximum(size, 1)), for_neighbours)
-        pairs = np.ceil(modes / 2).astype(np.intp)
-        return np.where(folded, pairs, 2 * pairs)
+        counts: Indices = np.ceil(modes / np.where(folded, 2, 1)).astype(np.intp)
+        return counts
 
 
 LEVELS = {
-    "cheap": Level(spare=1.8, nepers=2.5, most_for_neighbours=16, reach=5),
+    "cheap": Level(spare=1.22, nepers=2.5, most_for_neighbours=16, reach=5),
     "converged": Level(spare=4.5, nepers=6, most_for_neighbours=96, reach=8),
 }
 
