@@ -1,7 +1,45 @@
 #include "bind/bind.hpp"
+#include "field/lobes.hpp"
+#include "field/sweep.hpp"
 
 namespace beamsmith {
+namespace {
 
-void bind_field(py::module_ /*module*/) {}
+ComplexVector array_factor_of_rows(View<Rows> sources, View<ComplexVector> weights,
+                                   View<Rows> directions, int threads) {
+  return array_factor(sources.transpose(), weights, directions.transpose(), threads);
+}
+
+ComplexRows phasors_of_rows(View<Rows> sources, View<Rows> directions) {
+  ComplexRows phasors(directions.rows(), sources.rows());
+  fill_phasors(sources.transpose(), directions.transpose(),
+               ComplexMatrix::Map(phasors.data(), phasors.cols(), phasors.rows()));
+  return phasors;
+}
+
+Vector trace_lobes(View<Rows> planes, bool periodic, double beam_at, double beam_power,
+                   double guard) {
+  require(planes.rows() >= 1 && planes.rows() <= kMostPlanes && planes.cols() >= kStencil,
+          "a cut needs one to four planes of at least nine samples");
+  require(beam_at >= 0 && beam_at <= static_cast<double>(planes.cols() - 1), "no beam in the cut");
+  Vector power(planes.cols());
+  const Cut cut({planes.data(), planes.cols(), planes.rows(), planes.outerStride()}, periodic,
+                power.data());
+  require(std::isfinite(power.sum() + beam_power) && beam_power > 0, "the field must be finite");
+  const Beam beam{beam_at, beam_power};
+  const MainLobe lobe = main_lobe(cut, beam);
+  Vector lobes(6);
+  lobes << lobe.below.at, lobe.above.at, half_power_width(cut, beam), main_peak(cut, beam, lobe),
+      sidelobe_power(cut, beam, lobe), mean_sidelobe_db(cut, beam, lobe, guard);
+  return lobes;
+}
+
+}  // namespace
+
+void bind_field(py::module_ module) {
+  module.def("array_factor", &array_factor_of_rows, WithoutGil());
+  module.def("phasors", &phasors_of_rows, WithoutGil());
+  module.def("trace_lobes", &trace_lobes, WithoutGil());
+}
 
 }  // namespace beamsmith

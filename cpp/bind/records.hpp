@@ -1,0 +1,56 @@
+// Reads the fields of a Python record. Casting each kind of array in one place keeps builds short.
+#pragma once
+
+#include <pybind11/numpy.h>
+
+#include <algorithm>
+
+#include "bind/bind.hpp"
+
+namespace beamsmith {
+
+class Record {
+ public:
+  explicit Record(py::handle object) : object_(py::reinterpret_borrow<py::object>(object)) {}
+
+  [[nodiscard]] std::string type() const { return py::str(py::type::of(object_).attr("__name__")); }
+  [[nodiscard]] bool is_none() const { return object_.is_none(); }
+
+  [[nodiscard]] Record record(const char* name) const { return Record(object_.attr(name)); }
+  [[nodiscard]] double real(const char* name) const { return object_.attr(name).cast<double>(); }
+  [[nodiscard]] Index index(const char* name) const { return object_.attr(name).cast<Index>(); }
+  [[nodiscard]] bool flag(const char* name) const { return object_.attr(name).cast<bool>(); }
+  [[nodiscard]] std::string text(const char* name) const { return py::str(object_.attr(name)); }
+
+  // A copy with one item per column, of an array with one item per row.
+  template <class Array>
+  [[nodiscard]] Array array(const char* name) const {
+    const py::array_t<typename Array::Scalar, py::array::c_style | py::array::forcecast> source =
+        object_.attr(name);
+    Array copy;
+    if constexpr (Array::ColsAtCompileTime == 1) {
+      require(source.ndim() == 1, "a list of numbers was expected");
+      require(Array::RowsAtCompileTime < 0 || Array::RowsAtCompileTime == source.size(), name);
+      copy.resize(source.size());
+    } else {
+      require(source.ndim() == 2, "a table of numbers was expected");
+      require(Array::RowsAtCompileTime < 0 || Array::RowsAtCompileTime == source.shape(1), name);
+      copy.resize(source.shape(1), source.shape(0));
+    }
+    std::copy_n(source.data(), source.size(), copy.data());
+    return copy;
+  }
+
+  // `read` applied to each record of a sequence.
+  template <class Item>
+  [[nodiscard]] std::vector<Item> list(const char* name, Item (*read)(const Record&)) const {
+    std::vector<Item> items;
+    for (const py::handle item : object_.attr(name)) items.push_back(read(Record(item)));
+    return items;
+  }
+
+ private:
+  py::object object_;
+};
+
+}  // namespace beamsmith

@@ -1,0 +1,24 @@
+// Any model whose geometry stays put: the samples of a population are one real matrix product.
+#pragma once
+
+#include "cost/radiator.hpp"
+
+namespace beamsmith {
+
+// `beamsmith/reference/plan.py` describes each field.
+struct FixedGeometry {
+  Index element_count;
+  Indices elements;
+  bool complex_weights;
+  Index planes;
+  Matrix basis;  // coefficients × (planes · directions)
+  Matrix radiated;
+  Matrix accepted;
+  ComplexMatrix volts;  // coefficients × ports
+  ComplexMatrix amperes;
+  Vector reference_ohms;
+};
+
+std::unique_ptr<Radiator> make_radiator(FixedGeometry plan);
+
+}  // namespace beamsmith

@@ -1,0 +1,88 @@
+#include "common/phasor.hpp"
+#include "cost/variables.hpp"
+
+namespace beamsmith {
+namespace {
+
+void place_on_circle(double circumference, double arc, Matrix& positions, Index element) {
+  const auto [re, im] = phasor(arc / circumference);
+  positions(0, element) = re * circumference / kTwoPi;
+  positions(1, element) = im * circumference / kTwoPi;
+}
+
+void place_grid(Index columns, Index rows, bool staggered, const Vector& gaps, Matrix& positions) {
+  const double width = gaps.head(columns - 1).sum();
+  // Alternate rows move a quarter of the mean gap each way, which keeps the array centred.
+  const double shift =
+      staggered && columns > 1 && rows > 1 ? width / static_cast<double>(4 * (columns - 1)) : 0;
+  double y = -gaps.tail(rows - 1).sum() / 2;
+  for (Index row = 0; row < rows; ++row) {
+    double x = -width / 2 + (row % 2 == 0 ? -shift : shift);
+    for (Index column = 0; column < columns; ++column) {
+      positions(0, row * columns + column) = x;
+      positions(1, row * columns + column) = y;
+      if (column + 1 < columns) x += gaps[column];
+    }
+    if (row + 1 < rows) y += gaps[columns - 1 + row];
+  }
+}
+
+}  // namespace
+
+Index Layout::elements() const {
+  switch (kind) {
+    case Kind::kTable:
+      return positions.cols();
+    case Kind::kRings:
+      return counts.sum() + (center ? 1 : 0);
+    default:
+      return counts.prod();
+  }
+}
+
+Index Layout::gaps() const {
+  switch (kind) {
+    case Kind::kTable:
+      return 0;
+    case Kind::kCircle:
+      return counts[0];
+    case Kind::kRings:
+      return counts.size();
+    default:
+      return counts.sum() - counts.size();
+  }
+}
+
+void Layout::place(const Vector& gaps, Matrix& placed) const {
+  switch (kind) {
+    case Kind::kTable:
+      placed = positions;
+      break;
+    case Kind::kLine:
+      place_grid(counts[0], 1, false, gaps, placed);
+      break;
+    case Kind::kGrid:
+      place_grid(counts[0], counts[1], staggered, gaps, placed);
+      break;
+    case Kind::kCircle: {
+      const double circumference = gaps.sum();
+      double arc = 0;
+      for (Index i = 0; i < counts[0]; arc += gaps[i++]) {
+        place_on_circle(circumference, arc, placed, i);
+      }
+      break;
+    }
+    case Kind::kRings: {
+      Index element = center ? 1 : 0;
+      for (Index ring = 0; ring < counts.size(); ++ring) {
+        for (Index i = 0; i < counts[ring]; ++i) {
+          place_on_circle(gaps[ring] * static_cast<double>(counts[ring]),
+                          gaps[ring] * static_cast<double>(i), placed, element++);
+        }
+      }
+      break;
+    }
+  }
+}
+
+}  // namespace beamsmith

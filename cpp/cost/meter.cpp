@@ -1,0 +1,195 @@
+#include "cost/meter.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace beamsmith {
+namespace {
+
+// Figures that do not exist still have to rank, so they read as the furthest finite value.
+constexpr double kFurthestDb = 300;
+constexpr double kWidestDeg = 360;
+
+constexpr double kShoulderSlack = 1e-3;
+constexpr double kRadiansPerDegree = kPi / 180;
+
+double decibels(double ratio) {
+  constexpr double kPerNeper = 10 / std::numbers::ln10;
+  return std::clamp(kPerNeper * std::log(ratio), -kFurthestDb, kFurthestDb);
+}
+
+double width_deg(double samples, const Arc& arc) {
+  return std::min(samples * arc.step_deg, kWidestDeg);
+}
+
+void validate_arc(const Arc& arc, Index directions, Index least) {
+  require(arc.first >= 0 && arc.first <= directions && arc.count <= directions - arc.first &&
+              (arc.count >= kStencil || arc.count == least),
+          "an arc lies outside the survey");
+  require(arc.beam_at >= 0 && arc.beam_at <= static_cast<double>(arc.count - 1) &&
+              !(arc.periodic && arc.mirrored),
+          "the beam lies outside an arc");
+}
+
+void validate_zone(const Zone& zone, Index directions) {
+  for (const Arc& arc : zone.arcs) validate_arc(arc, directions, 1);
+  for (const Sheet& sheet : zone.sheets) {
+    const Index count = sheet.mesh.even.size();
+    require(count > 0 && sheet.first >= 0 && sheet.first <= directions - count &&
+                sheet.beam < count && sheet.mesh.neighbours.cols() == count &&
+                sheet.mesh.neighbours.minCoeff() >= 0 && sheet.mesh.neighbours.maxCoeff() < count,
+            "a sheet lies outside the survey");
+  }
+}
+
+}  // namespace
+
+Meter::Meter(std::shared_ptr<const Survey> survey, Index planes, Wanted wanted)
+    : survey_(std::move(survey)),
+      wanted_(wanted),
+      wants_peak_(wanted[kPeakTheta] || wanted[kPeakPhi] || wanted[kPointingError]),
+      samples_{nullptr, survey_->directions, planes, survey_->directions} {
+  require(planes >= 1 && planes <= kMostPlanes, "a field has one to four planes");
+  require(survey_->directions >= 2, "a survey starts with the beam and its opposite");
+  for (const auto& arc : {survey_->region, survey_->widths, survey_->cross}) {
+    if (arc) validate_arc(*arc, survey_->directions, kStencil);
+  }
+  if (survey_->sidelobes) validate_zone(*survey_->sidelobes, survey_->directions);
+  for (const Zone& zone : survey_->zones) validate_zone(zone, survey_->directions);
+  power_.resize(survey_->directions);
+  if (survey_->cross) magnitude_.resize(survey_->cross->count);
+}
+
+bool Meter::read(const Hardware& hardware, const Response& response, double* readings) {
+  samples_.first = response.samples.data();
+  beam_power_ = samples_.dot(0, 0);
+  if (!(beam_power_ > 0 && std::isfinite(beam_power_))) return false;
+  read_cuts(readings);
+  if (survey_->sidelobes) readings[kSidelobe] = level_db(zone_power(*survey_->sidelobes));
+  if (wanted_[kDirectivity]) readings[kDirectivity] = -level_db(response.radiated);
+  if (wanted_[kGain]) readings[kGain] = -level_db(response.accepted);
+  if (wanted_[kFrontToBack]) readings[kFrontToBack] = -level_db(samples_.dot(1, 1));
+  readings[kActiveVswr] = response.active_vswr;
+  read_hardware(hardware, readings);
+  double* level = readings + kFigureCount;
+  for (const Zone& zone : survey_->zones) *level++ = level_db(zone_power(zone));
+  return true;
+}
+
+Cut Meter::cut_along(const Arc& arc) {
+  return {samples_.part(arc.first, arc.count), arc.periodic, power_.data() + arc.first};
+}
+
+Beam Meter::beam_on(const Arc& arc) const {
+  return {arc.beam_at, beam_power_, arc.mirrored, kShoulderSlack};
+}
+
+double Meter::level_db(double power) const { return decibels(power / beam_power_); }
+
+double Meter::zone_power(const Zone& zone) {
+  double power = zone.lowest ? kInfinity : 0;
+  const auto take = [&](double found) {
+    power = zone.lowest ? std::min(power, found) : std::max(power, found);
+  };
+  for (const Arc& arc : zone.arcs) {
+    const Cut cut = cut_along(arc);
+    const auto last = static_cast<double>(arc.count - 1);
+    take(arc.count == 1 ? cut.power(0) : zone.lowest ? cut.lowest(0, last) : cut.highest(0, last));
+  }
+  for (const auto& [first, mesh, beam] : zone.sheets) {
+    double* powers = power_.data() + first;
+    samples_.part(first, mesh.even.size()).fill_power(powers);
+    if (zone.lowest) {
+      take(*std::min_element(powers, powers + mesh.even.size()));
+    } else if (beam < 0) {
+      take(highest_on(mesh, powers));
+    } else {
+      take(highest_sidelobe_on(mesh, powers, beam, beam_power_ / 2, joined_, pending_));
+    }
+  }
+  return power;
+}
+
+void Meter::read_cuts(double* figures) {
+  const double across_deg = read_cross(figures);
+  const auto read_widths = [&](const Arc& arc, const Cut& cut, const MainLobe& lobe) {
+    figures[kFnbw] = width_deg(lobe.width(), arc);
+    if (wanted_[kHpbw]) figures[kHpbw] = width_deg(half_power_width(cut, beam_on(arc)), arc);
+  };
+  if (const auto& arc = survey_->region) {
+    const Cut cut = cut_along(*arc);
+    const Beam beam = beam_on(*arc);
+    const MainLobe lobe = main_lobe(cut, beam);
+    if (!survey_->widths) read_widths(*arc, cut, lobe);
+    if (wanted_[kSidelobe] && !survey_->sidelobes) {
+      figures[kSidelobe] = level_db(sidelobe_power(cut, beam, lobe));
+    }
+    if (wanted_[kMeanSidelobe]) {
+      const double guard = survey_->guard_deg / arc->step_deg;
+      figures[kMeanSidelobe] = std::max(mean_sidelobe_db(cut, beam, lobe, guard), -kFurthestDb);
+    }
+    if (wants_peak_) {
+      read_peak((main_peak(cut, beam, lobe) - beam.at) * arc->step_deg, across_deg, figures);
+    }
+  }
+  if (const auto& arc = survey_->widths) {
+    const Cut cut = cut_along(*arc);
+    read_widths(*arc, cut, main_lobe(cut, beam_on(*arc)));
+  }
+}
+
+// Returns how far the peak lies from the beam along the cross cut, where that counts.
+double Meter::read_cross(double* figures) {
+  const auto& arc = survey_->cross;
+  if (!arc) return 0;
+  // θ̂ and φ̂ swing round where this cut passes a pole, so only the magnitude is smooth.
+  samples_.part(arc->first, arc->count).fill_power(magnitude_.data());
+  for (double& value : magnitude_) value = std::sqrt(value);
+  const Cut cut({magnitude_.data(), arc->count, 1, 0}, arc->periodic, power_.data() + arc->first);
+  const Beam beam = beam_on(*arc);
+  figures[kCrossHpbw] = width_deg(half_power_width(cut, beam), *arc);
+  if (!wants_peak_ || !survey_->two_dimensional) return 0;
+  return (main_peak(cut, beam, main_lobe(cut, beam)) - beam.at) * arc->step_deg;
+}
+
+void Meter::read_peak(double along_deg, double across_deg, double* figures) const {
+  const Survey& survey = *survey_;
+  const double sine = std::sin(survey.beam_theta_deg * kRadiansPerDegree);
+  if (survey.azimuth) {
+    figures[kPeakTheta] = survey.beam_theta_deg;
+    figures[kPeakPhi] = survey.beam_phi_deg + along_deg;
+    const double half_chord = std::abs(sine * std::sin(along_deg * kRadiansPerDegree / 2));
+    figures[kPointingError] = 2 * std::asin(half_chord) / kRadiansPerDegree;
+  } else {
+    figures[kPeakTheta] = survey.beam_theta_deg + along_deg;
+    figures[kPeakPhi] = survey.beam_phi_deg + (sine == 0 ? 0 : across_deg / sine);
+    figures[kPointingError] = std::hypot(along_deg, across_deg);
+  }
+}
+
+void Meter::read_hardware(const Hardware& hardware, double* figures) const {
+  if (wanted_[kTaperEfficiency] || wanted_[kDynamicRange]) {
+    double sum = 0, squares = 0, least = kInfinity, most = 0;
+    for (const Index element : survey_->driven) {
+      const double amplitude = std::abs(hardware.amplitude[element]);
+      sum += amplitude;
+      squares += amplitude * amplitude;
+      least = std::min(least, amplitude);
+      most = std::max(most, amplitude);
+    }
+    figures[kTaperEfficiency] = sum * sum / (static_cast<double>(survey_->driven.size()) * squares);
+    figures[kDynamicRange] = decibels(most * most / (least * least));
+  }
+  if (wanted_[kAperture]) {
+    double longest = 0;
+    for (Index i = 0; i < hardware.positions.cols(); ++i) {
+      const Point here = Point::Map(&hardware.positions(0, i));
+      for (Index j = 0; j < i; ++j) {
+        longest = std::max(longest, (here - Point::Map(&hardware.positions(0, j))).squaredNorm());
+      }
+    }
+    figures[kAperture] = std::sqrt(longest);
+  }
+}
+
+}  // namespace beamsmith

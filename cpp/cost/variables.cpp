@@ -1,0 +1,142 @@
+#include "cost/variables.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "common/phasor.hpp"
+
+namespace beamsmith {
+namespace {
+
+// A stepped attenuator has a last step, also where the amplitude may fall to 0.
+constexpr double kDeepestStep = 1e-3;
+
+void turn(const Knob& knob, const double* point, Vector& values) {
+  for (Index i = 0; i < values.size(); ++i) {
+    const Index variable = knob.variable[i];
+    values[i] = variable < 0 ? knob.fixed[i] : knob.low + (knob.high - knob.low) * point[variable];
+  }
+}
+
+// The nearest multiple of `step` between `low` and `high`, or the nearest of all if none is.
+double nearest_step(double value, double step, double low, double high) {
+  constexpr double kRounding = 1e-9;
+  const double first = std::ceil(low / step - kRounding),
+               last = std::floor(high / step + kRounding);
+  const double steps = std::floor(value / step + 0.5);
+  return step * (first <= last ? std::clamp(steps, first, last) : steps);
+}
+
+// Moves every gap the same share of the way to its bound, until their sum is within the span.
+void fit_span(const Variables& variables, Vector& gaps) {
+  const double span = gaps.sum();
+  const double wanted = std::clamp(span, variables.least_span, variables.most_span);
+  const double bound = wanted < span ? variables.gaps.low : variables.gaps.high;
+  const double room = bound * static_cast<double>(gaps.size()) - span;
+  if (wanted == span || room == 0) return;
+  const double share = std::min(1.0, (wanted - span) / room);
+  for (double& gap : gaps) gap += share * (bound - gap);
+}
+
+// Switches on the elements with the highest keys. Elements that share a variable go together.
+void thin(const Variables& variables, const double* point, Hardware& hardware) {
+  const Indices& variable = variables.amplitude.variable;
+  Indices& order = hardware.order;
+  const auto key = [&](Index i) { return variable[i] < 0 ? -1.0 : point[variable[i]]; };
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.data(), order.data() + order.size(), [&](Index a, Index b) {
+    return key(a) != key(b) ? key(a) > key(b) : variable[a] < variable[b];
+  });
+  for (Index rank = 0; rank < order.size(); ++rank) {
+    const Index i = order[rank];
+    hardware.amplitude[i] =
+        variable[i] < 0 ? variables.amplitude.fixed[i] : (rank < variables.active ? 1 : 0);
+  }
+}
+
+void step_amplitudes(const Variables& variables, Vector& amplitude) {
+  const Knob& knob = variables.amplitude;
+  const auto to_db = [](double value) { return 20 * std::log10(value); };
+  const double low = std::max(knob.low, kDeepestStep * knob.high);
+  const double low_db = to_db(low), high_db = to_db(knob.high);
+  for (Index i = 0; i < amplitude.size(); ++i) {
+    if (knob.variable[i] < 0) continue;
+    const double level_db = nearest_step(to_db(std::max(amplitude[i], low)),
+                                         variables.amplitude_step_db, low_db, high_db);
+    amplitude[i] = std::pow(10.0, level_db / 20);
+  }
+}
+
+void set_amplitudes(const Variables& variables, const double* point, Hardware& hardware) {
+  if (variables.active >= 0) return thin(variables, point, hardware);
+  turn(variables.amplitude, point, hardware.amplitude);
+  if (variables.amplitude_step_db > 0) step_amplitudes(variables, hardware.amplitude);
+}
+
+void set_positions(const Variables& variables, const double* point, Hardware& hardware) {
+  turn(variables.gaps, point, hardware.gaps);
+  if (variables.gaps.varies) fit_span(variables, hardware.gaps);
+  variables.layout.place(hardware.gaps, hardware.positions);
+}
+
+void set_phases(const Variables& variables, const double* point, Hardware& hardware) {
+  const Knob& offset = variables.phase_offset_deg;
+  turn(offset, point, hardware.phase_deg);
+  for (Index i = 0; i < hardware.phase_deg.size(); ++i) {
+    const double base_deg = variables.base_phase_deg[i] -
+                            360 * variables.steering.dot(Point::Map(&hardware.positions(0, i)));
+    double& phase_deg = hardware.phase_deg[i];
+    phase_deg += base_deg;
+    if (variables.phase_step_deg > 0) {
+      phase_deg = nearest_step(phase_deg, variables.phase_step_deg, base_deg + offset.low,
+                               base_deg + offset.high);
+    }
+    const auto [re, im] = phasor(phase_deg / 360);
+    hardware.unit_weights[i] = {re, im};
+  }
+}
+
+void validate_knob(const Knob& knob, Index size, Index dimension) {
+  require(knob.fixed.size() == size && knob.variable.size() == size, "a knob has the wrong size");
+  for (const Index variable : knob.variable) require(variable < dimension, "no such variable");
+}
+
+}  // namespace
+
+void Variables::validate() const {
+  const Index axes = layout.kind == Layout::Kind::kGrid ? 2 : 1;
+  const bool listed = layout.kind == Layout::Kind::kTable || layout.kind == Layout::Kind::kRings;
+  require(listed || layout.counts.size() == axes, "the layout has the wrong number of counts");
+  for (const Index count : layout.counts) require(count > 0 && count < (1 << 30), "a bad count");
+  require(layout.positions.rows() == 3, "positions must have three coordinates");
+  const Index elements = layout.elements();
+  require(elements > 0 && base_phase_deg.size() == elements, "each element needs a phase");
+  require(dimension >= 0 && least_span <= most_span, "the variables are inconsistent");
+  validate_knob(amplitude, elements, dimension);
+  validate_knob(phase_offset_deg, elements, dimension);
+  validate_knob(gaps, layout.gaps(), dimension);
+  validate_knob(lengths, lengths.fixed.size() == 0 ? 0 : elements, dimension);
+}
+
+Hardware Variables::blank() const {
+  const Index n = layout.elements();
+  Hardware hardware{Matrix::Zero(3, n), amplitude.fixed,  Vector(n),        lengths.fixed,
+                    gaps.fixed,         ComplexVector(n), ComplexVector(n), Indices(n)};
+  const Vector corner = Vector::Zero(dimension);
+  set_positions(*this, corner.data(), hardware);
+  set_phases(*this, corner.data(), hardware);
+  return hardware;
+}
+
+void Variables::decode(const double* point, Hardware& hardware) const {
+  if (amplitude.varies) set_amplitudes(*this, point, hardware);
+  if (gaps.varies) set_positions(*this, point, hardware);
+  if (gaps.varies || phase_offset_deg.varies) set_phases(*this, point, hardware);
+  if (lengths.varies) turn(lengths, point, hardware.lengths);
+  for (Index i = 0; i < hardware.weights.size(); ++i) {
+    hardware.weights[i] = hardware.amplitude[i] * hardware.unit_weights[i];
+  }
+}
+
+}  // namespace beamsmith

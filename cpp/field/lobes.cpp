@@ -1,0 +1,181 @@
+#include "field/lobes.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+namespace beamsmith {
+namespace {
+
+constexpr double kThreeDbDown = 0.5011872336272722;
+
+// Below this share of the beam's power, a sample is rounding error and not pattern.
+constexpr double kNoise = 1e-22;
+
+// Closer than this, two minima are one.
+constexpr double kSamePlace = 0.05;
+
+double place(Index i) { return static_cast<double>(i); }
+
+// The last sample that is not beyond the beam, on a walk towards `side`.
+Index walk_start(const Beam& beam, Index side) {
+  return static_cast<Index>(side > 0 ? std::floor(beam.at) : std::ceil(beam.at));
+}
+
+// A null of high order lies in the middle of the noise that surrounds it.
+Level middle_of_noise(const Cut& cut, Index first, Index side, double noise) {
+  Index last = first;
+  while (cut.has(last + side) && cut.power(last + side) <= noise &&
+         std::abs(last - first) < cut.count()) {
+    last += side;
+  }
+  return {cut.has(last + side) ? place(first + last) / 2 : place(last), 0};
+}
+
+// The samples fall all the way, but slowest from `i` to the next: the pattern may dip in between.
+std::optional<Level> hidden_dip(const Cut& cut, Index i, Index side, double slack) {
+  const LocalPower local = cut.near(i);
+  const double forward = place(side);
+  const double start = place(i) - forward / 2;
+  double near = start, far = start + 2 * forward;
+  while (std::abs(far - near) > kPlaceTolerance) {
+    const double middle = (near + far) / 2;
+    (local(middle).curvature > 0 ? near : far) = middle;
+  }
+  const LocalPower::Value flattest = local(near);
+  if (forward * flattest.slope <= -slack * flattest.power) return std::nullopt;
+  if (forward * flattest.slope <= 0) return Level{near, flattest.power};
+  const double behind = place(i - side);
+  return local.extreme(-1, std::min(behind, near), std::max(behind, near), start, kPlaceTolerance);
+}
+
+// A minimum at or just before the sample after `i`.
+std::optional<Level> minimum_after(const Cut& cut, Index i, Index side, double slack) {
+  const Index j = i + side;
+  const double here = cut.power(i), next = cut.power(j);
+  if (const double dot = cut.dot(i, j); dot < 0) {  // the field changes sign
+    const double guess = place(i) + place(side) * (here - dot) / (here + next - 2 * dot);
+    return cut.near(here < next ? i : j)
+        .extreme(-1, place(std::min(i, j)), place(std::max(i, j)), guess, kPlaceTolerance);
+  }
+  if (next > here) return std::nullopt;
+  if (!cut.has(j + side) || cut.power(j + side) > next) {
+    if (cut.has(j + side) && cut.dot(j, j + side) < 0) return std::nullopt;  // the next step's
+    const double last = cut.periodic() ? kInfinity : place(cut.count() - 1);
+    return cut.refine(-1, j, cut.periodic() ? -kInfinity : 0, last, kPlaceTolerance);
+  }
+  const double fall = here - next;
+  if (cut.has(i - side) && fall < cut.power(i - side) - here &&
+      fall <= next - cut.power(j + side)) {
+    return hidden_dip(cut, i, side, slack);
+  }
+  return std::nullopt;
+}
+
+Level first_minimum(const Cut& cut, const Beam& beam, Index side) {
+  Index i = walk_start(beam, side);
+  for (Index steps = 0; steps <= cut.count(); ++steps, i += side) {
+    if (!cut.has(i + side)) return {place(i), 0};
+    const double next = cut.power(i + side);
+    if (next > beam.power * 0.75) continue;  // no minimum near it can be 3 dB down
+    if (next <= kNoise * beam.power)
+      return middle_of_noise(cut, i + side, side, kNoise * beam.power);
+    const auto minimum = minimum_after(cut, i, side, beam.shoulder_slack);
+    if (minimum && minimum->power < kThreeDbDown * beam.power &&
+        (minimum->at - beam.at) * place(side) > 0) {
+      return *minimum;
+    }
+  }
+  return {place(side) * kInfinity, 0};
+}
+
+double half_power_point(const Cut& cut, const Beam& beam, Index side) {
+  const double half = beam.power / 2;
+  double above = beam.at;
+  Index i = walk_start(beam, side) + side;
+  for (Index steps = 0; steps <= cut.count(); ++steps, i += side) {
+    if (!cut.has(i)) return above;
+    if (cut.power(i) <= half) return cut.near(i).crossing(half, above, place(i));
+    above = place(i);
+  }
+  return place(side) * kInfinity;
+}
+
+// Calls `visit(from, to)` for each stretch of the cut outside the main lobe.
+template <class Visit>
+void for_each_side(const Cut& cut, const Beam& beam, const MainLobe& lobe, Visit visit) {
+  const auto visit_unless_empty = [&](double from, double to) {
+    if (to - from > kSamePlace) visit(from, to);
+  };
+  if (cut.periodic()) return visit_unless_empty(lobe.above.at, lobe.below.at + place(cut.count()));
+  if (!beam.mirrored) visit_unless_empty(0, lobe.below.at);
+  visit_unless_empty(lobe.above.at, place(cut.count() - 1));
+}
+
+}  // namespace
+
+MainLobe main_lobe(const Cut& cut, const Beam& beam) {
+  const Level above = first_minimum(cut, beam, +1);
+  if (beam.mirrored) return {{2 * beam.at - above.at, above.power}, above};
+  return {first_minimum(cut, beam, -1), above};
+}
+
+double half_power_width(const Cut& cut, const Beam& beam) {
+  const double above = half_power_point(cut, beam, +1);
+  return beam.mirrored ? 2 * (above - beam.at) : above - half_power_point(cut, beam, -1);
+}
+
+double main_peak(const Cut& cut, const Beam& beam, const MainLobe& lobe) {
+  const double reach = cut.periodic() ? place(cut.count()) / 2 : place(cut.count());
+  const double from = beam.mirrored ? beam.at : std::max(lobe.below.at, beam.at - reach);
+  const double to = std::min(lobe.above.at, beam.at + reach);
+  const auto first = static_cast<Index>(std::ceil(from));
+  const auto last = static_cast<Index>(std::floor(to));
+  // Of equal peaks, the one nearest to the beam. A flat pattern peaks at the beam itself.
+  constexpr double kEqual = 1e-10;
+  Level best{beam.at, beam.power};
+  bool found = false;
+  for (Index i = first; i <= last; ++i) {
+    if (!cut.is_extreme(+1, i, first, last)) continue;
+    const Level peak = cut.refine(+1, i, from, to, kPlaceTolerance);
+    const bool higher = peak.power > best.power * (1 + kEqual);
+    const bool nearer = found && peak.power > best.power * (1 - kEqual) &&
+                        std::abs(peak.at - beam.at) < std::abs(best.at - beam.at);
+    if (higher || nearer) {
+      best = peak;
+      found = true;
+    }
+  }
+  return best.at;
+}
+
+double sidelobe_power(const Cut& cut, const Beam& beam, const MainLobe& lobe) {
+  double power = 0;
+  for_each_side(cut, beam, lobe, [&](double from, double to) {
+    // The rise after a shallow dip may be too short to hold a sample.
+    if (from == lobe.above.at) power = std::max(power, lobe.above.power);
+    if (from == 0 || cut.periodic()) power = std::max(power, lobe.below.power);
+    power = std::max(power, cut.highest(from, to));
+  });
+  return power > kNoise * beam.power ? power : 0;
+}
+
+double mean_sidelobe_db(const Cut& cut, const Beam& beam, const MainLobe& lobe, double guard) {
+  double sum_db = 0, peaks = 0;
+  for_each_side(cut, beam, lobe, [&](double from, double to) {
+    const auto first = static_cast<Index>(std::ceil(from));
+    const auto last = static_cast<Index>(std::floor(to));
+    for (Index i = first; i <= last; ++i) {
+      if (cut.power(i) <= kNoise * beam.power || !cut.is_extreme(+1, i, first, last)) continue;
+      const Level peak = cut.refine(+1, i, from, to, kLevelTolerance);
+      double distance = std::abs(peak.at - beam.at);
+      if (cut.periodic()) distance = std::min(distance, place(cut.count()) - distance);
+      if (distance < guard) continue;
+      sum_db += 10 * std::log10(peak.power / beam.power);
+      ++peaks;
+    }
+  });
+  return peaks > 0 ? sum_db / peaks : -kInfinity;
+}
+
+}  // namespace beamsmith
