@@ -1,0 +1,111 @@
+"""The ideal elements: a closed-form field each, with no coupling."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from beamsmith.antenna.directions import above_horizon, tangents, unit_vectors
+from beamsmith.arrays import Complexes, Reals
+
+AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
+
+
+class Element(ABC):
+    """The pattern that every element of an array shares. Lengths are in wavelengths."""
+
+    @abstractmethod
+    def field(self, theta_deg: Reals, phi_deg: Reals) -> Reals | Complexes:
+        """Eθ and Eφ, (directions, 2)."""
+
+    @property
+    def radius(self) -> float:
+        """The radius of an aperture whose pattern varies as fast."""
+        return 0.0
+
+    @property
+    def half_space(self) -> bool:
+        return False
+
+    def at(self, ratio: float) -> "Element":
+        """The same hardware at `ratio` times the frequency."""
+        return self
+
+
+def _along_theta(values: Reals) -> Reals:
+    return np.column_stack([values, np.zeros_like(values)])
+
+
+@dataclass(frozen=True)
+class Isotropic(Element):
+    def field(self, theta_deg: Reals, phi_deg: Reals) -> Reals:
+        return _along_theta(np.ones_like(theta_deg))
+
+
+@dataclass(frozen=True)
+class Cosine(Element):
+    """cos^q θ above the horizon."""
+
+    exponent: float
+
+    def field(self, theta_deg: Reals, phi_deg: Reals) -> Reals:
+        cosine = np.cos(np.radians(theta_deg))
+        cosine[cosine < 1e-15] = 0  # a small power of the rounding error would not be small
+        return _along_theta(above_horizon(theta_deg) * cosine**self.exponent)
+
+    @property
+    def radius(self) -> float:
+        return float(np.sqrt(self.exponent) / 2)
+
+    @property
+    def half_space(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True)
+class Dipole(Element):
+    """A thin dipole with a sinusoidal current."""
+
+    length: float
+    axis: Literal["x", "y", "z"]
+
+    def field(self, theta_deg: Reals, phi_deg: Reals) -> Reals:
+        # (cos(πL c) − cos πL) / (1 − c²) is a product of sincs, which is finite along the axis.
+        axis = np.array(AXES[self.axis])
+        c = unit_vectors(theta_deg, phi_deg) @ axis
+        shape = np.sinc(self.length * (1 + c) / 2) * np.sinc(self.length * (1 - c) / 2)
+        shape *= (np.pi * self.length) ** 2 / 2
+        return np.column_stack([-shape * (unit @ axis) for unit in tangents(theta_deg, phi_deg)])
+
+    @property
+    def radius(self) -> float:
+        return self.length / 2
+
+    def at(self, ratio: float) -> "Dipole":
+        return Dipole(self.length * ratio, self.axis)
+
+
+@dataclass(frozen=True)
+class Patch(Element):
+    """Two slots on an infinite ground, `length` apart along x and `width` long along y."""
+
+    length: float
+    width: float
+
+    def field(self, theta_deg: Reals, phi_deg: Reals) -> Reals:
+        u, v, w = unit_vectors(theta_deg, phi_deg).T
+        slots = np.cos(np.pi * self.length * u) * np.sinc(self.width * v) * above_horizon(theta_deg)
+        phi = np.radians(phi_deg)
+        return np.column_stack([slots * np.cos(phi), -slots * w * np.sin(phi)])
+
+    @property
+    def radius(self) -> float:
+        return float(np.hypot(self.length, self.width) / 2)
+
+    @property
+    def half_space(self) -> bool:
+        return True
+
+    def at(self, ratio: float) -> "Patch":
+        return Patch(self.length * ratio, self.width * ratio)

@@ -1,0 +1,82 @@
+"""An array of identical elements that do not couple."""
+
+from functools import cached_property
+
+import numpy as np
+
+from beamsmith import limits
+from beamsmith.antenna.directions import angles_of, unit_vectors
+from beamsmith.antenna.elements import Element
+from beamsmith.antenna.model import Model
+from beamsmith.antenna.quadrature import merge_nodes, sphere_rule
+from beamsmith.antenna.sweep import array_factor
+from beamsmith.arrays import Complexes, Reals
+from beamsmith.kernels.backend import Backend
+from beamsmith.kernels.field import field_kernels
+
+
+class IdealArray(Model):
+    """The element's field times the array factor."""
+
+    def __init__(self, positions: Reals, element: Element, backend: Backend) -> None:
+        self._positions = np.ascontiguousarray(positions, dtype=np.float64)
+        self.element = element
+        self.backend = backend
+
+    @property
+    def positions(self) -> Reals:
+        return self._positions
+
+    @cached_property
+    def extent(self) -> Reals:
+        positions = self._positions
+        outermost = positions[np.concatenate([positions.argmin(axis=0), positions.argmax(axis=0)])]
+        reach = self.element.radius * np.vstack([np.eye(3), -np.eye(3)])
+        return np.vstack([positions, (outermost[:, None] + reach).reshape(-1, 3)])
+
+    @property
+    def half_space(self) -> bool:
+        return self.element.half_space
+
+    def port_fields(self, theta_deg: Reals, phi_deg: Reals) -> Complexes:
+        limits.MATRIX_ENTRIES.check(2 * len(theta_deg) * len(self._positions))
+        directions = unit_vectors(theta_deg, phi_deg)
+        phasors = field_kernels(self.backend).phasors(self._positions, directions)
+        return self.element.field(theta_deg, phi_deg)[:, :, None] * phasors[:, None, :]
+
+    def field(self, weights: Complexes, theta_deg: Reals, phi_deg: Reals) -> Complexes:
+        directions = unit_vectors(theta_deg, phi_deg)
+        factor = array_factor(self._positions, weights, directions, self.backend)
+        return self.element.field(theta_deg, phi_deg) * factor[:, None]
+
+    @cached_property
+    def power_rule(self) -> tuple[Reals, Reals]:
+        """Nodes (n, 3) and weights that turn |array factor|² into the radiated power."""
+        nodes, weights = sphere_rule(self._positions, self.element.radius, self.half_space)
+        element_power = (np.abs(self.element.field(*angles_of(nodes))) ** 2).sum(axis=1)
+        return merge_nodes(nodes, weights * element_power, self._positions)
+
+    @cached_property
+    def _radiated_matrix(self) -> Complexes:
+        # The entry for two elements is the rule's own array factor, taken at their separation.
+        count = len(self._positions)
+        limits.MATRIX_ENTRIES.check(4 * count**2)
+        nodes, weights = self.power_rule
+        rows, columns = np.triu_indices(count)
+        separations = self._positions[columns] - self._positions[rows]
+        upper = array_factor(nodes, weights.astype(np.complex128), separations, self.backend)
+        matrix = np.empty((count, count), dtype=np.complex128)
+        matrix[columns, rows] = upper.conj()
+        matrix[rows, columns] = upper
+        return matrix
+
+    def radiated_matrix(self) -> Complexes:
+        return self._radiated_matrix
+
+    def radiated_power(self, weights: Complexes) -> float:
+        nodes, node_weights = self.power_rule
+        factor = array_factor(self._positions, weights, nodes, self.backend)
+        return float(np.sum(node_weights * np.abs(factor) ** 2))
+
+    def accepted_power(self, weights: Complexes) -> float:
+        return self.radiated_power(weights)

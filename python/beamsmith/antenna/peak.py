@@ -1,0 +1,47 @@
+"""Finds the peak of a pattern, for a spec that gives no beam direction."""
+
+import numpy as np
+
+from beamsmith.antenna.domains import Box, Domain, Sky
+from beamsmith.antenna.pattern import Pattern, Summits, mesh_peaks
+from beamsmith.errors import InputError
+
+PLACE_HALVINGS = 18
+
+_EQUAL = 1e-7
+_MOST_CLIMBS = 200
+
+# Beyond this many wavelengths, a line's lobes are sought in its own plane alone.
+_LONG_LINE = 50
+
+
+def _highest(pattern: Pattern, domain: Domain) -> Summits:
+    mesh = pattern.mesh(domain)
+    theta_deg, phi_deg = domain.angles(mesh.points)
+    power = np.nan_to_num(pattern.power(theta_deg, phi_deg), nan=-1.0)
+    tops = mesh_peaks(mesh, power)
+    tops = tops[np.argsort(-power[tops], kind="stable")[:_MOST_CLIMBS]]
+    nearest_zenith = np.argmin(np.abs(theta_deg))  # a level pattern peaks there
+    tops = np.append(tops[power[tops] >= power.max() / 2], nearest_zenith)
+    return pattern.climb(domain, mesh.points[tops], mesh.steps, halvings=PLACE_HALVINGS)
+
+
+def find_peak(pattern: Pattern) -> tuple[float, float]:
+    """θ and φ of the highest power. Of equal peaks, one in the xz plane, then the most upright."""
+    half_space = pattern.model.half_space
+    domains: list[Domain] = [
+        Box((0.0, 0.0), (0.0, 0.0)),
+        Box((-90.0, 90.0) if half_space else (-180.0, 180.0), (0.0, 0.0)),
+    ]
+    extent = pattern.extent
+    if extent.diameter() < _LONG_LINE or extent.diameter(np.array([1.0, 0, 0])) > 2:
+        domains.append(Sky(0.0, 0.0, whole=not half_space))
+    found = [_highest(pattern, domain) for domain in domains]
+    top = max(np.nan_to_num(summits.power).max() for summits in found)
+    if not top > 0:
+        raise InputError("the array radiates nothing; check that its weights do not cancel")
+    summits = next(s for s in found if (s.power >= top * (1 - _EQUAL)).any())
+    (equal,) = np.nonzero(summits.power >= top * (1 - _EQUAL))
+    theta_deg, phi_deg = summits.theta_deg[equal], summits.phi_deg[equal]
+    best = np.lexsort((np.round(phi_deg) % 360, theta_deg < 0, np.round(np.abs(theta_deg))))[0]
+    return round(float(theta_deg[best]), 3) + 0.0, round(float(phi_deg[best]), 3) + 0.0

@@ -1,0 +1,65 @@
+"""A rule for the mean of a power pattern over the sphere.
+
+Its polar axis lies level, along the array's longest side. A line then needs many nodes along one
+axis only, and the horizon, where a pattern may jump, falls on the edge of a panel.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from beamsmith import limits
+from beamsmith.arrays import Reals
+
+_MOST_RADIANS_PER_PANEL = 150
+_FEWEST_NODES = 24
+
+
+@lru_cache(maxsize=64)
+def _gauss(count: int) -> tuple[Reals, Reals]:
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return nodes, weights
+
+
+def _rule(radians: float) -> tuple[Reals, Reals]:
+    """Gauss panels on [−1, 1] that integrate e^(j·radians·x) to about 1e-12."""
+    panels = math.ceil(radians / _MOST_RADIANS_PER_PANEL)
+    each = radians / panels
+    nodes, weights = _gauss(max(_FEWEST_NODES, math.ceil(each / 2 + 4 * each ** (1 / 3) + 4)))
+    middles = (2 * np.arange(panels) + 1) / panels - 1
+    return np.add.outer(middles, nodes / panels).ravel(), np.tile(weights / panels, panels)
+
+
+def sphere_rule(positions: Reals, element_radius: float, half_space: bool) -> tuple[Reals, Reals]:
+    """Unit vectors (nodes, 3) and weights that give the mean over the whole sphere."""
+    centred = positions - positions.mean(axis=0)
+    (xx, xy), (_, yy) = centred[:, :2].T @ centred[:, :2]
+    heading = math.atan2(2 * xy, xx - yy) / 2
+    along = np.array([math.cos(heading), math.sin(heading), 0.0])
+    across, up = np.array([-along[1], along[0], 0.0]), np.array([0.0, 0.0, 1.0])
+    length = float(np.ptp(centred @ along))
+    girth = math.hypot(np.ptp(centred @ across), np.ptp(centred @ up))
+    margin = 2 * element_radius + 1
+
+    # Angles, not their cosines, so that an element that is singular at the horizon converges fast.
+    polar, polar_weights = _rule(math.pi**2 * (math.hypot(length, girth) + margin))
+    turn, turn_weights = _rule(math.pi**2 * (girth + margin))
+    polar, turn = (polar + 1) * math.pi / 2, (turn + 1) * math.pi / 2
+    if not half_space:
+        turn, turn_weights = np.concatenate([turn, -turn]), np.tile(turn_weights, 2)
+    limits.DIRECTIONS.check(len(polar) * len(turn))
+
+    ring = np.outer(np.cos(turn), across) + np.outer(np.sin(turn), up)
+    nodes = np.cos(polar)[:, None, None] * along + np.sin(polar)[:, None, None] * ring
+    weights = np.outer(polar_weights * np.sin(polar), turn_weights) * math.pi / 16
+    return nodes.reshape(-1, 3), weights.ravel()
+
+
+def merge_nodes(nodes: Reals, weights: Reals, positions: Reals) -> tuple[Reals, Reals]:
+    """Merge the nodes that differ only along axes in which the array has no extent."""
+    seen = nodes * (np.ptp(positions, axis=0) > 0)
+    order = np.lexsort(seen.T)
+    seen = seen[order]
+    (firsts,) = np.nonzero(np.concatenate([[True], np.diff(seen, axis=0).any(axis=1)]))
+    return seen[firsts], np.add.reduceat(weights[order], firsts)

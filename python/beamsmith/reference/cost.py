@@ -1,0 +1,56 @@
+"""The twin of `cpp/cost`: variables → hardware → samples → figures → rank."""
+
+import numpy as np
+
+from beamsmith.arrays import Reals
+from beamsmith.reference.meter import Meter
+from beamsmith.reference.plan import FIGURES, Plan
+from beamsmith.reference.radiators import respond
+from beamsmith.reference.variables import decode
+
+__all__ = ["ArrayCost", "decode"]
+
+
+class ArrayCost:
+    batch = 16
+
+    def __init__(self, plan: Plan, threads: int) -> None:
+        self.plan = plan
+        self.dimension = plan.variables.dimension
+        self.objectives = plan.objectives
+        self._wanted = {b.reading for b in plan.bounds} | {t.reading for t in plan.terms}
+
+    def _read(self, point: Reals) -> Reals:
+        """(frequencies, readings), all NaN for a candidate that has no beam."""
+        channels = self.plan.channels
+        readings = np.full((len(channels), len(FIGURES) + len(channels[0].survey.zones)), np.nan)
+        hardware = decode(self.plan.variables, point)
+        for row, channel in zip(readings, channels, strict=True):
+            meter = Meter(channel.survey, hardware, respond(channel.radiator, hardware))
+            if not 0 < meter.beam_power < np.inf:
+                return np.full_like(readings, np.nan)
+            for reading in self._wanted:
+                row[reading] = meter.read(reading)
+        return readings
+
+    def _score(self, readings: Reals) -> Reals:
+        """Each limit and each objective is judged at its worst frequency."""
+        scores = np.zeros(1 + self.objectives)
+        for bound in self.plan.bounds:
+            values = readings[:, bound.reading]
+            excess = np.maximum(bound.low - values, values - bound.high)
+            scores[0] += bound.scale * excess.max(initial=0.0)
+        sums = np.zeros((len(readings), self.objectives))
+        for term in self.plan.terms:
+            values = readings[:, term.reading]
+            distance = values if np.isnan(term.target) else np.abs(values - term.target)
+            sums[:, term.objective] += term.weight * distance
+        scores[1:] = sums.max(axis=0)
+        return np.full_like(scores, np.nan) if np.isnan(readings).all() else scores
+
+    def readings(self, points: Reals) -> Reals:
+        return np.array([self._read(point).ravel() for point in points])
+
+    def evaluate(self, points: Reals) -> Reals:
+        scores = [self._score(self._read(point)) for point in points]
+        return np.reshape(scores, (len(points), 1 + self.objectives))

@@ -1,0 +1,148 @@
+"""A pattern along one arc, continuous between its even samples.
+
+The core solves for each peak and crossing on a local polynomial. This twin evaluates the same
+polynomials on a dense grid and reads the lobes off that. Places are in samples.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from beamsmith.arrays import Indices, Reals
+
+STENCIL = 9
+DENSE = 32  # points between one sample and the next
+THREE_DB_DOWN = 10**-0.3
+NOISE = 1e-22  # below this share of the beam's power, a sample is rounding error
+SAME_PLACE = 0.05
+
+
+@lru_cache(maxsize=8)
+def _interpolation(count: int, periodic: bool) -> tuple[Indices, Reals]:
+    """For each dense point, its nine samples and their Lagrange weights."""
+    places = np.arange(count * DENSE if periodic else (count - 1) * DENSE + 1) / DENSE
+    reach = STENCIL // 2
+    centres = np.round(places) if periodic else np.clip(np.round(places), reach, count - 1 - reach)
+    nodes = np.arange(-reach, reach + 1)
+    weights = np.ones((len(places), STENCIL))
+    for i, node in enumerate(nodes):
+        for other in nodes[nodes != node]:
+            weights[:, i] *= (places - centres - other) / (node - other)
+    return (centres[:, None].astype(np.intp) + nodes) % count, weights
+
+
+class Cut:
+    """The power of a field given as real planes (planes, samples)."""
+
+    def __init__(self, planes: Reals, periodic: bool, beam_at: float = 0.0) -> None:
+        self.count = planes.shape[1]
+        self.periodic = periodic
+        samples, weights = _interpolation(self.count, periodic)
+        power = (np.einsum("pds,ds->pd", planes[:, samples], weights) ** 2).sum(axis=0)
+        index = np.arange(len(power))
+        if periodic:  # a whole turn on either side of the beam
+            index = round(beam_at * DENSE) + np.arange(-len(power) - 2, len(power) + 3)
+        self.power: Reals = power[index % len(power)]
+        self.places: Reals = index / DENSE
+
+    def refine(self, index: Indices) -> tuple[Reals, Reals]:
+        """The place and the power of the parabola's vertex at each dense extreme."""
+        inner = np.clip(index, 1, len(self.power) - 2)
+        before, middle, after = (self.power[inner + step] for step in (-1, 0, 1))
+        bend = 2 * middle - before - after
+        fits = (inner == index) & (np.abs(after - before) <= np.abs(bend)) & (bend != 0)
+        shift = np.divide(after - before, 2 * bend, out=np.zeros(len(index)), where=fits)
+        power = self.power[index] + shift * (after - before) / 4
+        return self.places[index] + shift / DENSE, np.maximum(power, 0)
+
+    def extremes(self, sign: int, start: float, stop: float) -> tuple[Reals, Reals]:
+        """The places and powers of the maxima (+1) or minima (−1) in a stretch, ends included."""
+        (inside,) = np.nonzero((self.places >= start) & (self.places <= stop))
+        padded = np.concatenate([[-np.inf], sign * self.power[inside], [-np.inf]])
+        return self.refine(inside[(padded[1:-1] > padded[:-2]) & (padded[1:-1] >= padded[2:])])
+
+
+@dataclass(frozen=True)
+class Lobes:
+    """The main lobe and the side lobes of a cut. `cpp/field/lobes.hpp` describes the fields."""
+
+    cut: Cut
+    beam_at: float
+    beam_power: float
+    mirrored: bool = False
+    shoulder_slack: float = 0.0
+
+    def _outwards(self, side: int) -> Indices:
+        return np.flatnonzero(side * (self.cut.places - self.beam_at) >= 0)[::side]
+
+    def _end(self, side: int) -> float:
+        return side * np.inf if self.cut.periodic else float(self.cut.places[::side][-1])
+
+    def first_minimum(self, side: int) -> tuple[float, float]:
+        """The place and the power of the first minimum more than 3 dB down, or the cut's end."""
+        if self.mirrored and side < 0:
+            place, level = self.first_minimum(+1)
+            return 2 * self.beam_at - place, level
+        walk = self._outwards(side)
+        power = self.cut.power[walk]
+        rise = np.diff(power)
+        here, flat = power[1:-1], -self.shoulder_slack / DENSE * power[1:-1]
+        turning = (rise[:-1] < 0) & (rise[1:] >= 0)
+        flattest = (rise[:-1] > flat) & (rise[1:] < rise[:-1]) & (rise[:-1] < 0)
+        noise = here <= NOISE * self.beam_power
+        ends = np.flatnonzero(noise | (turning | flattest) & (here < THREE_DB_DOWN * self.beam_power))
+        if not len(ends):
+            return self._end(side), 0.0
+        first = ends[0]
+        if noise[first]:  # a null of high order lies in the middle of its noise
+            (beyond,) = np.nonzero(~noise[first:])
+            if not len(beyond):
+                return self._end(side), 0.0
+            return float(self.cut.places[walk[1 + first : 1 + first + beyond[0]]].mean()), 0.0
+        places, powers = self.cut.refine(walk[[1 + first]])
+        return float(places[0]), float(powers[0])
+
+    def half_power_point(self, side: int) -> float:
+        if self.mirrored and side < 0:
+            return 2 * self.beam_at - self.half_power_point(+1)
+        walk = self._outwards(side)
+        power = self.cut.power[walk]
+        (below,) = np.nonzero(power <= self.beam_power / 2)
+        if not len(below):
+            return self._end(side)
+        pair = [below[0], max(below[0] - 1, 0)]
+        return float(np.interp(self.beam_power / 2, power[pair], self.cut.places[walk[pair]]))
+
+    def main_peak(self) -> float:
+        """Where the main lobe is highest. Of equal peaks, the one nearest to the beam."""
+        reach = self.cut.count / 2 if self.cut.periodic else np.inf
+        start = max(self.first_minimum(-1)[0], self.beam_at - (0 if self.mirrored else reach))
+        stop = min(self.first_minimum(+1)[0], self.beam_at + reach)
+        places, powers = self.cut.extremes(+1, start, stop)
+        places, powers = np.append(places, self.beam_at), np.append(powers, self.beam_power)
+        highest = places[powers >= powers.max() * (1 - 1e-10)]
+        return float(highest[np.argmin(np.abs(highest - self.beam_at))])
+
+    def sidelobes(self) -> tuple[Reals, Reals]:
+        """The place and the power of each peak outside the main lobe."""
+        below, above = self.first_minimum(-1)[0], self.first_minimum(+1)[0]
+        if self.cut.periodic:
+            stretches = [(above, below + self.cut.count)]
+        else:
+            stretches = [(above, self.cut.count - 1.0)] + ([] if self.mirrored else [(0.0, below)])
+        found = [self.cut.extremes(+1, a, b) for a, b in stretches if b - a > SAME_PLACE]
+        places, powers = np.hstack([np.empty((2, 0)), *found])
+        real = powers > NOISE * self.beam_power
+        return places[real], powers[real]
+
+    def sidelobe_power(self) -> float:
+        return float(self.sidelobes()[1].max(initial=0.0))
+
+    def mean_sidelobe_db(self, guard: float) -> float:
+        places, powers = self.sidelobes()
+        distance = np.abs(places - self.beam_at)
+        if self.cut.periodic:
+            distance = np.minimum(distance, self.cut.count - distance)
+        levels_db = 10 * np.log10(powers[distance >= guard] / self.beam_power)
+        return float(levels_db.mean()) if len(levels_db) else -np.inf

@@ -1,0 +1,33 @@
+"""The twin of `cpp/field`: pattern sweeps and lobe finding."""
+
+import numpy as np
+
+from beamsmith.arrays import Complexes, Reals
+from beamsmith.reference.cut import Cut, Lobes
+
+BLOCK_ENTRIES = 1_000_000
+
+
+def phasors(sources: Reals, directions: Reals) -> Complexes:
+    return np.exp(2j * np.pi * (directions @ sources.T))
+
+
+def array_factor(sources: Reals, weights: Complexes, directions: Reals, threads: int) -> Complexes:
+    blocks = np.array_split(directions, 1 + len(directions) * len(sources) // BLOCK_ENTRIES)
+    return np.concatenate([phasors(sources, block) @ weights for block in blocks])
+
+
+def trace_lobes(
+    planes: Reals, periodic: bool, beam_at: float, beam_power: float, guard: float
+) -> Reals:
+    lobes = Lobes(Cut(planes, periodic, beam_at), beam_at, beam_power)
+    return np.array(
+        [
+            lobes.first_minimum(-1)[0],
+            lobes.first_minimum(+1)[0],
+            lobes.half_power_point(+1) - lobes.half_power_point(-1),
+            lobes.main_peak(),
+            lobes.sidelobe_power(),
+            lobes.mean_sidelobe_db(guard),
+        ]
+    )

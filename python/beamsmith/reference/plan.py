@@ -1,0 +1,204 @@
+"""The plan of an antenna cost: plain numbers that the core and the reference both run.
+
+Everything that can be worked out once is worked out above, in `problem/`, so the kernels that read
+a plan stay small. Lengths are in wavelengths.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from beamsmith.arrays import Complexes, Indices, Reals
+
+FIGURES = (
+    "sidelobe_db",
+    "mean_sidelobe_db",
+    "fnbw_deg",
+    "hpbw_deg",
+    "cross_hpbw_deg",
+    "directivity_dbi",
+    "gain_dbi",
+    "front_to_back_db",
+    "peak_theta_deg",
+    "peak_phi_deg",
+    "pointing_error_deg",
+    "taper_efficiency",
+    "dynamic_range_db",
+    "active_vswr",
+    "aperture",
+)
+
+# A figure that does not exist still has to rank, so it reads as the furthest finite value.
+FURTHEST_DB = 300.0
+WIDEST_DEG = 360.0
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How gaps become positions. Only a table has `positions` of its own."""
+
+    kind: Literal["table", "linear", "planar", "circular", "rings"]
+    counts: Indices
+    positions: Reals
+    staggered: bool = False
+    center: bool = False
+
+
+@dataclass(frozen=True)
+class Knob:
+    """One quantity of each element or gap: `fixed`, or a variable spread from `low` to `high`."""
+
+    fixed: Reals
+    variable: Indices  # −1 where it is fixed; mirror images share a variable
+    low: float = 0.0
+    high: float = 0.0
+
+    @property
+    def varies(self) -> bool:
+        return bool((self.variable >= 0).any())
+
+
+@dataclass(frozen=True)
+class Variables:
+    """How a point of the unit box becomes hardware."""
+
+    dimension: int
+    layout: Layout
+    amplitude: Knob
+    phase_offset_deg: Knob
+    gaps: Knob
+    lengths: Knob  # empty unless the elements are wires
+    base_phase_deg: Reals
+    steering: Reals  # (3,) the direction that the phases follow, or zeros where they are given
+    least_span: float  # the gaps are stretched or shrunk until their sum lies between these
+    most_span: float
+    active: int  # how many of the varied amplitudes are 1, with the rest 0; −1 if not thinned
+    amplitude_step_db: float  # 0 for no steps
+    phase_step_deg: float
+
+
+@dataclass(frozen=True)
+class Arc:
+    """`count` evenly spaced directions of a survey, from number `first`: one, or at least nine."""
+
+    first: int
+    count: int
+    step_deg: float = 0.0
+    periodic: bool = False
+    beam_at: float = 0.0  # in samples
+    mirrored: bool = False  # the pattern is even about the beam; only the side above it is read
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A mesh of a survey's directions, from number `first`."""
+
+    first: int
+    neighbours: Indices  # (n, 8): two along each axis, then the diagonals; itself where it has none
+    even: Indices  # (n,) 1 where the first four are evenly spaced
+    beam: int = -1  # the sample from which the main lobe grows and is left out, if it is
+
+
+@dataclass(frozen=True)
+class Zone:
+    """A part of the sky whose highest, or lowest, level is read."""
+
+    arcs: tuple[Arc, ...]
+    sheets: tuple[Sheet, ...]
+    lowest: bool
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What the sampled directions mean. The first is the beam and the second its opposite."""
+
+    directions: int
+    driven: Indices
+    beam_theta_deg: float
+    beam_phi_deg: float
+    azimuth: bool
+    two_dimensional: bool
+    guard_deg: float  # no peak nearer to the beam is a side lobe
+    region: Arc | None
+    widths: Arc | None  # a longer cut, where the main lobe may pass the end of the region
+    cross: Arc | None
+    sidelobes: Zone | None  # where they are not simply what lies outside the cut's first minima
+    zones: tuple[Zone, ...]
+
+
+class Radiator:
+    """The plan of a model at one frequency.
+
+    It gives the field in the survey's directions as planes: the real and the imaginary part of
+    each component, less those that are always 0.
+    """
+
+
+@dataclass(frozen=True)
+class FixedGeometry(Radiator):
+    """Everything is linear or quadratic in a few real coefficients.
+
+    They are the amplitudes of `elements`, or with `complex_weights` the real parts of their
+    weights and then the imaginary parts. A matrix that no figure needs is empty.
+    """
+
+    element_count: int
+    elements: Indices
+    complex_weights: bool
+    planes: int
+    basis: Reals  # (planes · directions, coefficients)
+    radiated: Reals  # (coefficients, coefficients)
+    accepted: Reals
+    volts: Complexes  # (ports, coefficients)
+    amperes: Complexes
+    reference_ohms: Reals  # (ports,)
+
+
+@dataclass(frozen=True)
+class MovingElements(Radiator):
+    """Identical elements. Directions are scaled by the frequency, as a multiple of the spec's."""
+
+    element_count: int
+    directions: Reals  # (3, directions)
+    element_field: Reals  # (planes, directions), in pairs of real and imaginary parts
+    nodes: Reals  # (3, nodes) of a rule for the radiated power; none where no figure needs it
+    node_weights: Reals  # with the element's power in them
+    efficiency: float = 1.0
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One frequency of the band."""
+
+    radiator: Radiator
+    survey: Survey
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A hard limit on a reading. Readings are the `FIGURES`, then the level of each zone."""
+
+    reading: int
+    low: float
+    high: float
+    scale: float  # violation per unit of excess
+
+
+@dataclass(frozen=True)
+class Term:
+    """Adds weight × reading to an objective, or weight × |reading − target| unless that is NaN."""
+
+    objective: int
+    reading: int
+    weight: float
+    target: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A whole cost."""
+
+    variables: Variables
+    channels: tuple[Channel, ...]
+    bounds: tuple[Bound, ...]
+    terms: tuple[Term, ...]
+    objectives: int

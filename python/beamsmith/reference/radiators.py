@@ -1,0 +1,56 @@
+"""What each kind of model gives the cost for one candidate."""
+
+from functools import singledispatch
+from typing import NamedTuple
+
+import numpy as np
+
+from beamsmith.arrays import Complexes, Reals
+from beamsmith.reference.field import phasors
+from beamsmith.reference.plan import FixedGeometry, MovingElements, Radiator
+from beamsmith.reference.variables import Decoded
+
+NEARLY_TOTAL = 0.9999
+
+
+class Response(NamedTuple):
+    samples: Reals  # (planes, directions)
+    radiated: float
+    accepted: float
+    active_vswr: float = np.nan
+
+
+def worst_vswr(volts: Complexes, amperes: Complexes, reference_ohms: Reals) -> float:
+    """A port that returns more than it is sent has no VSWR. It reads as a vast one that ranks."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        reflection = np.abs(volts - reference_ohms * amperes) / np.abs(volts + reference_ohms * amperes)
+    vswr = (1 + reflection) / (1 - np.minimum(reflection, NEARLY_TOTAL))
+    return float(np.fmax.reduce(vswr, initial=np.nan))
+
+
+@singledispatch
+def respond(plan: Radiator, hardware: Decoded) -> Response:
+    raise TypeError(f"no such kind of model: {type(plan).__name__}")
+
+
+@respond.register
+def _fixed_geometry(plan: FixedGeometry, hardware: Decoded) -> Response:
+    weights = hardware.weights[plan.elements]
+    c = hardware.amplitude[plan.elements]
+    if plan.complex_weights:
+        c = np.concatenate([weights.real, weights.imag])
+    return Response(
+        (plan.basis @ c).reshape(plan.planes, -1),
+        float(c @ plan.radiated @ c) if plan.radiated.size else np.nan,
+        float(c @ plan.accepted @ c) if plan.accepted.size else np.nan,
+        worst_vswr(plan.volts @ c, plan.amperes @ c, plan.reference_ohms),
+    )
+
+
+@respond.register
+def _moving_elements(plan: MovingElements, hardware: Decoded) -> Response:
+    element = plan.element_field[0::2] + 1j * plan.element_field[1::2]
+    field = element * (phasors(hardware.positions, plan.directions.T) @ hardware.weights)
+    at_nodes = phasors(hardware.positions, plan.nodes.T) @ hardware.weights
+    radiated = float(plan.node_weights @ np.abs(at_nodes) ** 2) if len(at_nodes) else np.nan
+    return Response(np.vstack([field.real, field.imag]), radiated, radiated / plan.efficiency)

@@ -1,0 +1,119 @@
+"""From a point of the unit box to hardware."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from beamsmith.arrays import Complexes, Reals
+from beamsmith.reference.plan import Knob, Layout, Variables
+
+# A stepped attenuator has a last step, also where the amplitude may fall to 0.
+DEEPEST_STEP = 1e-3
+
+
+class Decoded(NamedTuple):
+    positions: Reals
+    amplitude: Reals
+    phase_deg: Reals
+    lengths: Reals
+
+    @property
+    def weights(self) -> Complexes:
+        return self.amplitude * np.exp(1j * np.radians(self.phase_deg))
+
+
+def _stations(gaps: Reals) -> Reals:
+    return np.concatenate([[0.0], np.cumsum(gaps)])
+
+
+def _circle(arcs: Reals) -> Complexes:
+    circumference = float(arcs.sum())
+    return circumference / (2 * np.pi) * np.exp(2j * np.pi * _stations(arcs[:-1]) / circumference)
+
+
+def _grid(columns: int, staggered: bool, gaps: Reals) -> Complexes:
+    along_x, along_y = gaps[: columns - 1], gaps[columns - 1 :]
+    x, y = _stations(along_x) - along_x.sum() / 2, _stations(along_y) - along_y.sum() / 2
+    # Alternate rows move a quarter of the mean gap each way, which keeps the array centred.
+    shift = along_x.mean() / 4 if staggered and len(along_x) and len(along_y) else 0.0
+    rows = 1j * y - shift * (-1.0) ** np.arange(len(y))
+    return np.add.outer(rows, x).ravel()
+
+
+def place(layout: Layout, gaps: Reals) -> Reals:
+    """The positions (elements, 3) of a layout with these gaps or arcs."""
+    match layout.kind:
+        case "table":
+            return layout.positions
+        case "linear" | "planar":
+            xy = _grid(layout.counts[0], layout.staggered, gaps)
+        case "circular":
+            xy = _circle(gaps)
+        case "rings":
+            rings = [_circle(np.full(n, arc)) for n, arc in zip(layout.counts, gaps, strict=True)]
+            xy = np.concatenate([np.zeros(int(layout.center)), *rings])
+    return np.column_stack([xy.real, xy.imag, np.zeros(len(xy))])
+
+
+def nearest_step(value: Reals, step: float, low: ArrayLike, high: ArrayLike) -> Reals:
+    """The nearest multiple of `step` between `low` and `high`, or the nearest of all if none is."""
+    first, last = np.ceil(np.divide(low, step) - 1e-9), np.floor(np.divide(high, step) + 1e-9)
+    steps = np.floor(value / step + 0.5)
+    return step * np.where(first <= last, np.clip(steps, first, last), steps)
+
+
+def _turn(knob: Knob, point: Reals) -> Reals:
+    values, varied = knob.fixed.copy(), knob.variable >= 0
+    values[varied] = knob.low + (knob.high - knob.low) * point[knob.variable[varied]]
+    return values
+
+
+def _gaps(variables: Variables, point: Reals) -> Reals:
+    """Each gap moves the same share of the way to its bound, until their sum is within the span."""
+    gaps = _turn(variables.gaps, point)
+    span = float(gaps.sum())
+    wanted = min(max(span, variables.least_span), variables.most_span)
+    bound = variables.gaps.low if wanted < span else variables.gaps.high
+    room = bound * len(gaps) - span
+    if variables.gaps.varies and room != 0:
+        gaps += min(1.0, (wanted - span) / room) * (bound - gaps)
+    return gaps
+
+
+def _amplitude(variables: Variables, point: Reals) -> Reals:
+    knob = variables.amplitude
+    amplitude, (varied,) = _turn(knob, point), np.nonzero(knob.variable >= 0)
+    if variables.active >= 0:  # the highest keys are on
+        order = np.lexsort((knob.variable[varied], -point[knob.variable[varied]]))
+        amplitude[varied[order]] = np.arange(len(varied)) < variables.active
+    elif variables.amplitude_step_db > 0 and knob.varies:
+        low = max(knob.low, DEEPEST_STEP * knob.high)
+        level_db = nearest_step(
+            20 * np.log10(np.maximum(amplitude[varied], low)),
+            variables.amplitude_step_db,
+            20 * np.log10(low),
+            20 * np.log10(knob.high),
+        )
+        amplitude[varied] = 10 ** (level_db / 20)
+    return amplitude
+
+
+def _phase_deg(variables: Variables, point: Reals, positions: Reals) -> Reals:
+    offset = variables.phase_offset_deg
+    base_deg = variables.base_phase_deg - 360 * (positions @ variables.steering)
+    phase_deg = base_deg + _turn(offset, point)
+    if variables.phase_step_deg > 0:
+        step = variables.phase_step_deg
+        return nearest_step(phase_deg, step, base_deg + offset.low, base_deg + offset.high)
+    return phase_deg
+
+
+def decode(variables: Variables, point: Reals) -> Decoded:
+    positions = place(variables.layout, _gaps(variables, point))
+    return Decoded(
+        positions,
+        _amplitude(variables, point),
+        _phase_deg(variables, point, positions),
+        _turn(variables.lengths, point),
+    )
