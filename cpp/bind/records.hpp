@@ -25,8 +25,8 @@ class Record {
   // A copy with one item per column, of an array with one item per row.
   template <class Array>
   [[nodiscard]] Array array(const char* name) const {
-    const py::array_t<typename Array::Scalar, py::array::c_style | py::array::forcecast> source =
-        object_.attr(name);
+    const py::array_t<typename Array::Scalar, py::array::c_style | py::array::forcecast> source(
+        py::object(object_.attr(name)));
     Array copy;
     if constexpr (Array::ColsAtCompileTime == 1) {
       require(source.ndim() == 1, "a list of numbers was expected");

@@ -1,1 +1,53 @@
 """Antenna array synthesis with mutual coupling."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from beamsmith.errors import BeamsmithWarning, InputError
+from beamsmith.version import __version__
+
+if TYPE_CHECKING:
+    from beamsmith.api.analyze import analyze, load
+    from beamsmith.api.array_factor import array_factor
+    from beamsmith.api.design import design
+    from beamsmith.api.example import example
+    from beamsmith.api.result import Design, Figures
+    from beamsmith.problem.spec import Spec
+
+# Each name loads at its first use, so that `beamsmith --help` loads none.
+_HOMES = {
+    "Design": "api.result",
+    "Figures": "api.result",
+    "Spec": "problem.spec",
+    "analyze": "api.analyze",
+    "array_factor": "api.array_factor",
+    "design": "api.design",
+    "example": "api.example",
+    "load": "api.analyze",
+}
+
+__all__ = [
+    "BeamsmithWarning",
+    "Design",
+    "Figures",
+    "InputError",
+    "Spec",
+    "__version__",
+    "analyze",
+    "array_factor",
+    "design",
+    "example",
+    "load",
+]
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'beamsmith' has no attribute '{name}'")
+        return getattr(importlib.import_module(f"beamsmith.{_HOMES[name]}"), name)

@@ -1,0 +1,5 @@
+"""`python -m beamsmith` is the command line."""
+
+from beamsmith.cli.main import main
+
+main()

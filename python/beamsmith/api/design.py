@@ -1,0 +1,42 @@
+"""`design`: from a spec to the best array."""
+
+from pathlib import Path
+
+from beamsmith.api.loading import load_problem, warn
+from beamsmith.api.result import Design
+from beamsmith.errors import blaming
+from beamsmith.files.spec_file import SpecLike, source_name
+from beamsmith.formats.atomic import check_writable
+from beamsmith.report.progress import watching
+from beamsmith.solve.dispatch import solve
+from beamsmith.solve.run import Run
+
+
+def design(
+    spec: SpecLike,
+    *,
+    output: str | Path | None = None,
+    method: str | None = None,
+    seed: int | None = None,
+    evaluations: int | None = None,
+    threads: int | None = None,
+    backend: str = "core",
+    report: bool = True,
+    progress: bool = False,
+) -> Design:
+    """Find the design that a spec asks for, or the nearest one if its limits cannot be met.
+
+    `spec` is a path, "example:NAME", a dict shaped like the file, or a `Spec`. `method`, `seed` and
+    `evaluations` override its `[solver]`. Files are written only to an `output` folder, and
+    `progress` draws a bar on a terminal. Ctrl-C returns the best design so far.
+    """
+    problem = load_problem(spec, backend, threads, method=method, seed=seed, evaluations=evaluations)
+    if output is not None:
+        check_writable(Path(output))
+    with blaming(source_name(spec)), watching(progress) as monitor:
+        outcome = solve(problem, Run.of(problem, monitor))
+        best = Design(outcome)
+    warn(outcome.warnings)
+    if output is not None:
+        best.save(output, report=report)
+    return best

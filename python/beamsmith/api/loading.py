@@ -1,0 +1,34 @@
+"""The steps with which every command begins."""
+
+import warnings
+from collections.abc import Iterable
+
+from beamsmith.errors import BeamsmithWarning, blaming
+from beamsmith.files.spec_file import SpecLike, read_spec, source_name
+from beamsmith.kernels.backend import Backend, available_threads
+from beamsmith.problem.problem import Problem, build_problem
+from beamsmith.problem.spec import revised
+
+
+def choose_backend(backend: str, threads: int | None) -> Backend:
+    return Backend(backend, available_threads() if threads is None else threads)
+
+
+def load_problem(
+    source: SpecLike, backend: str = "core", threads: int | None = None, **solver: object
+) -> Problem:
+    """`solver` overrides the keys of `[solver]`, unless None."""
+    chosen = choose_backend(backend, threads)
+    spec = read_spec(source)
+    if overrides := {key: value for key, value in solver.items() if value is not None}:
+        own = spec.solver.model_dump(exclude_unset=True)
+        if overrides.get("method", spec.solver.method) != spec.solver.method and "method" in own:
+            own = {key: own[key] for key in own.keys() - spec.solver.settings}  # another method's
+        spec = revised(spec, solver=own | overrides)
+    with blaming(source_name(source)):
+        return build_problem(spec, chosen)
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, BeamsmithWarning, stacklevel=3)

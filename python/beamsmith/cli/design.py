@@ -1,0 +1,41 @@
+"""`beamsmith design`."""
+
+import sys
+from contextlib import suppress
+
+import typer
+
+import beamsmith
+from beamsmith.cli import options
+from beamsmith.cli.output import INTERRUPTED, conclude
+
+
+def design(
+    spec: options.SpecArgument,
+    output: options.Output = None,
+    method: options.Method = None,
+    seed: options.Seed = None,
+    evaluations: options.Evaluations = None,
+    threads: options.Threads = None,
+    backend: options.Backend = "core",
+    report: options.Report = True,
+    as_json: options.Json = False,
+) -> None:
+    """Find the weights, positions and lengths that a spec asks for."""
+    best = beamsmith.design(
+        spec,
+        output=output,
+        method=method,
+        seed=seed,
+        evaluations=evaluations,
+        threads=threads,
+        backend=backend,
+        report=report,
+        progress=True,
+    )
+    if best.interrupted:
+        with suppress(typer.Exit):
+            conclude(best, as_json)
+        print("interrupted: this is the best design so far", file=sys.stderr)
+        raise typer.Exit(INTERRUPTED)
+    conclude(best, as_json)

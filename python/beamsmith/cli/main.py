@@ -1,0 +1,71 @@
+"""The `beamsmith` command, and the one place where errors become messages."""
+
+import io
+import os
+import sys
+import warnings
+from typing import Annotated, NoReturn
+
+import typer
+
+from beamsmith.cli.analyze import analyze
+from beamsmith.cli.design import design
+from beamsmith.cli.example import example
+from beamsmith.cli.output import BAD_INPUT
+from beamsmith.errors import BeamsmithWarning, InputError
+from beamsmith.version import __version__
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for command in (design, analyze, example):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"beamsmith {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _beamsmith(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Design antenna arrays from a short spec, with mutual coupling.
+
+    Exit status: 0 every limit is met; 1 a limit is not met; 2 bad input; 130 interrupted.
+    """
+
+
+def _tell(kind: str, message: object) -> None:
+    # A message may quote a user's file, whose control characters must not reach the terminal.
+    plain = "".join(c if c.isprintable() else " " for c in str(message))
+    print(f"{kind}: {plain}", file=sys.stderr)
+
+
+def _fail(message: object) -> NoReturn:
+    _tell("error", message)
+    sys.exit(BAD_INPUT)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    warnings.simplefilter("always", BeamsmithWarning)
+    warnings.showwarning = lambda message, *_: _tell("warning", message)  # type: ignore[assignment]
+    try:
+        try:
+            app(prog_name="beamsmith")
+        finally:
+            sys.stdout.flush()
+    except InputError as error:
+        _fail(error)
+    except MemoryError:
+        _fail("there is not enough memory for this job; make the array or the region smaller")
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit would flush again
+        _fail(f"{error.filename or 'standard output'}: {error.strerror}")

@@ -1,0 +1,30 @@
+"""How a command ends: what it prints, and its exit status."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from beamsmith.api.result import Design
+
+LIMIT_MISSED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def print_json(document: Mapping[str, Any]) -> None:
+    from beamsmith.files.design_file import json_text
+
+    print(json_text(document), end="", flush=True)
+
+
+def conclude(design: "Design", as_json: bool) -> None:
+    if as_json:
+        print_json(design.to_dict())
+    else:
+        from beamsmith.report.terminal import print_outcome
+
+        print_outcome(design._outcome)
+    if not design.met:
+        raise typer.Exit(LIMIT_MISSED)

@@ -1,0 +1,202 @@
+"""`design.json`, format 1. `docs/commands.md` describes its keys."""
+
+import json
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from beamsmith.arrays import Reals
+from beamsmith.errors import InputError, blaming
+from beamsmith.files.spec_file import check_nesting
+from beamsmith.formats.table import format_table
+from beamsmith.formats.text import read_text
+from beamsmith.kernels.backend import Backend
+from beamsmith.problem.antenna import Hardware
+from beamsmith.problem.outcome import Outcome
+from beamsmith.problem.problem import build_problem
+from beamsmith.problem.spec import parse_spec, spec_tables
+from beamsmith.problem.spec.values import LIGHT_SPEED_M_PER_S, list_of, number
+from beamsmith.version import __version__
+
+FORMAT = 1
+_MOST_HISTORY_ROWS = 200
+
+
+def finite(value: float | None) -> float | None:
+    """The value, or None where it does not exist or is unknown."""
+    return float(value) + 0.0 if value is not None and math.isfinite(value) else None
+
+
+def json_text(document: Mapping[str, Any]) -> str:
+    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+
+
+def element_columns(outcome: Outcome) -> dict[str, list[Any]]:
+    """Amplitudes are never negative, and phases lie above −180° and up to 180°."""
+    hardware = outcome.hardware
+    phase_deg = 180 - (180 - hardware.phase_deg - 180 * (hardware.amplitude < 0)) % 360
+    driven = np.isin(np.arange(len(phase_deg)), outcome.problem.antenna.driven)
+    columns = dict(zip("xyz", hardware.positions.T, strict=True))
+    columns |= {"amplitude": np.abs(hardware.amplitude), "phase_deg": phase_deg * driven}
+    if len(hardware.lengths):
+        columns["length"] = hardware.lengths
+    names = outcome.problem.antenna.placement.names
+    lists = {key: (values + 0.0).tolist() for key, values in columns.items()}
+    return lists | ({"name": list(names)} if names else {})
+
+
+def weights_csv(outcome: Outcome) -> str:
+    """Lengths are in wavelengths, and again in metres where the frequency is known."""
+    columns = element_columns(outcome)
+    table: dict[str, Any] = {"element": range(1, len(columns["x"]) + 1), **columns}
+    if frequency_hz := outcome.problem.antenna.frequency_hz:
+        for key in [key for key in ("x", "y", "z", "length") if key in columns]:
+            table[f"{key}_m"] = [x * LIGHT_SPEED_M_PER_S / frequency_hz for x in columns[key]]
+    return format_table(table)
+
+
+def _thinned(history: Reals) -> Reals:
+    kept = np.linspace(0, len(history) - 1, min(len(history), _MOST_HISTORY_ROWS))
+    return history[np.round(kept).astype(np.intp)]
+
+
+def design_document(outcome: Outcome, folder: Path | None = None) -> dict[str, Any]:
+    """The spec's paths are written relative to `folder`, or else in full."""
+    problem, assessment = outcome.problem, outcome.assessment
+    frequency_hz, beam = problem.antenna.frequency_hz, problem.beam
+
+    def figures(channel: int) -> dict[str, float | None]:
+        return {name: finite(value) for name, value in assessment.figures(channel).items()}
+
+    document: dict[str, Any] = {
+        "format": FORMAT,
+        "version": __version__,
+        "title": problem.spec.title,
+        "frequency_hz": frequency_hz,
+        "beam": {"theta": beam.theta_deg, "phi": beam.phi_deg, "region": beam.region},
+        "elements": element_columns(outcome),
+        "figures": figures(0),
+    }
+    if (impedances := assessment.impedance_ohms) is not None:
+        document["impedance_ohms"] = [[finite(z.real), finite(z.imag)] for z in impedances]
+    if outcome.hardware.symbols:
+        document["symbols"] = dict(outcome.hardware.symbols)
+    if frequency_hz and len(problem.ratios) > 1:
+        document["band"] = [
+            {"frequency_hz": frequency_hz * ratio, "figures": figures(channel)}
+            for channel, ratio in enumerate(problem.ratios)
+        ]
+    return document | {
+        "value": finite(assessment.value),
+        "requirements": [
+            {
+                "name": check.requirement.name,
+                "min": finite(check.requirement.low),
+                "max": finite(check.requirement.high),
+                "reached": finite(check.reached),
+                "margin": finite(check.margin),
+                "met": bool(check.met),
+            }
+            for check in assessment.checks
+        ],
+        "met": bool(assessment.met),
+        "bound": finite(outcome.bound),
+        "impossible": outcome.impossible,
+        "conflict": list(outcome.conflict),
+        "advice": list(outcome.advice),
+        "warnings": list(outcome.warnings),
+        "method": outcome.method,
+        "route": outcome.route,
+        "seed": outcome.seed,
+        "evaluations": outcome.evaluations,
+        "interrupted": outcome.interrupted,
+        "backend": problem.backend.name,
+        "history": [row for row in _thinned(outcome.history).tolist() if np.isfinite(row).all()],
+        "spec": spec_tables(problem.spec, folder),
+    }
+
+
+def read_design(path: str | Path, backend: Backend) -> Outcome:
+    """The stored hardware, measured again."""
+    with blaming(path):
+        document = _read_document(path)
+        try:
+            return _outcome(document, Path(path).parent, backend)
+        except InputError:
+            raise
+        except KeyError as error:
+            raise InputError(f"is not a whole design: {error} is missing") from None
+        except (TypeError, ValueError, AttributeError, OverflowError) as error:
+            raise InputError(f"is a damaged design: {error}") from None
+
+
+def _read_document(path: str | Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"is not valid JSON: {error}") from None
+    if not isinstance(document, dict) or type(document.get("format")) is not int:
+        raise InputError("is not a design of beamsmith: it has no `format`")
+    if document["format"] != FORMAT:
+        raise InputError(
+            f"has format {document['format']}, and beamsmith {__version__} reads format {FORMAT}; "
+            "upgrade beamsmith"
+        )
+    check_nesting(document)
+    return document
+
+
+def _hardware(document: Mapping[str, Any]) -> Hardware:
+    elements = document["elements"]
+
+    def column(key: str) -> Reals:
+        with blaming(f"elements.{key}"):
+            return np.array(list_of(number, len(elements["x"]))(elements[key]))
+
+    return Hardware(
+        np.column_stack([column(axis) for axis in "xyz"]),
+        column("amplitude"),
+        column("phase_deg"),
+        column("length") if elements.get("length") else np.zeros(0),
+        {str(name): number(value) for name, value in document.get("symbols", {}).items()},
+    )
+
+
+def _self_contained(document: Mapping[str, Any], hardware: Hardware, folder: Path) -> dict[str, Any]:
+    """The spec, with the stored elements in place of tables that have gone."""
+    tables = dict(document["spec"])
+    array, weights = tables.get("array", {}), tables.get("weights", {})
+    if array.get("layout") == "file" and not (folder / array["path"]).exists():
+        tables["array"] = {"layout": "positions", "positions": hardware.positions}
+    if "path" in weights and not (folder / weights["path"]).exists():
+        tables["weights"] = {"amplitude": hardware.amplitude, "phase_deg": hardware.phase_deg}
+    return tables
+
+
+def _outcome(document: Mapping[str, Any], folder: Path, backend: Backend) -> Outcome:
+    hardware = _hardware(document)
+    spec = parse_spec(_self_contained(document, hardware, folder), folder)
+    direction = number(document["beam"]["theta"]), number(document["beam"]["phi"])
+    problem = build_problem(spec, backend, beam_direction=direction)
+    given = problem.given
+    if (len(hardware.positions), len(hardware.lengths)) != (len(given.positions), len(given.lengths)):
+        raise InputError(f"its elements are not the {len(given.positions)} that its spec describes")
+    return Outcome(
+        problem,
+        hardware,
+        method=document["method"] and str(document["method"]),
+        route=str(document["route"]),
+        seed=None if document["seed"] is None else int(document["seed"]),
+        evaluations=int(document["evaluations"]),
+        bound=None if document["bound"] is None else number(document["bound"]),
+        impossible=document["impossible"] is True,
+        conflict=tuple(map(str, document["conflict"])),
+        advice=tuple(map(str, document["advice"])),
+        history=np.array(document["history"], dtype=np.float64).reshape(-1, 3),
+        notes=tuple(map(str, document["warnings"])),
+        interrupted=document["interrupted"] is True,
+    )

@@ -1,0 +1,97 @@
+"""The hardware of a problem, and the family of models that it has as its geometry changes."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from beamsmith.antenna.model import Model
+from beamsmith.arrays import Complexes, Indices, Reals
+from beamsmith.kernels.backend import Backend
+from beamsmith.reference.plan import Layout, Radiator
+
+
+@dataclass(frozen=True, eq=False)
+class Hardware:
+    """One design: a row per element, with lengths in wavelengths of the spec's `frequency`."""
+
+    positions: Reals
+    amplitude: Reals
+    phase_deg: Reals  # the whole phase, steering included
+    lengths: Reals = field(default_factory=lambda: np.zeros(0))  # of wires
+    symbols: Mapping[str, float] = field(default_factory=dict)  # of a deck
+
+    @cached_property
+    def weights(self) -> Complexes:
+        return self.amplitude * np.exp(1j * np.radians(self.phase_deg))
+
+    def same_geometry(self, other: "Hardware") -> bool:
+        return (
+            np.array_equal(self.positions, other.positions)
+            and np.array_equal(self.lengths, other.lengths)
+            and self.symbols == other.symbols
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Where the spec puts the elements."""
+
+    layout: Layout
+    gaps: Reals
+    names: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """What a cost asks of a model whose geometry moves, at one frequency."""
+
+    largest: Hardware  # no candidate is larger
+    ratio: float  # the frequency, as a multiple of the spec's
+    theta_deg: Reals
+    phi_deg: Reals
+    figures: frozenset[str]  # those that are wanted
+
+
+class Antenna(ABC):
+    """A kind of antenna, as one spec describes it. It can be pickled, and needs no file again."""
+
+    def __init__(self, placement: Placement, frequency_hz: float | None) -> None:
+        self.placement = placement
+        self.frequency_hz = frequency_hz
+
+    @property
+    def count(self) -> int:
+        layout = self.placement.layout
+        if layout.kind == "rings":
+            return int(layout.counts.sum()) + layout.center
+        return len(layout.positions) if layout.kind == "table" else int(layout.counts.prod())
+
+    @property
+    def driven(self) -> Indices:
+        """The elements that are the model's ports, in its order. The others have amplitude 0."""
+        return np.arange(self.count)
+
+    @property
+    def lengths(self) -> Reals:
+        """Each element's length, where the elements are wires."""
+        return np.zeros(0)
+
+    @property
+    def own_weights(self) -> Complexes | None:
+        """The port weights that the antenna's file gives, which `[weights]` overrides."""
+        return None
+
+    @abstractmethod
+    def model(self, hardware: Hardware, ratio: float, backend: Backend) -> Model:
+        """The converged model of this geometry at `ratio` times the spec's frequency."""
+
+    @abstractmethod
+    def moving(self, probe: Probe, backend: Backend) -> Radiator:
+        """The plan by which a cost models each candidate's geometry."""
+
+    def warnings(self, hardware: Hardware, model: Model) -> list[str]:
+        """What a user should know before trusting this model's figures."""
+        return []

@@ -1,0 +1,43 @@
+"""The record of one design: the hardware, how it was found, and what is proven of it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from beamsmith.arrays import Reals
+from beamsmith.problem.antenna import Hardware
+from beamsmith.problem.assessment import Assessment
+from beamsmith.problem.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    problem: Problem
+    hardware: Hardware
+    method: str | None = None  # None for an array that was only measured
+    route: str = ""  # in words, what the method did
+    seed: int | None = None
+    evaluations: int = 0
+    bound: float | None = None  # no allowed design has a better goal
+    impossible: bool = False  # no allowed design meets the limits
+    conflict: tuple[str, ...] = ()  # the names of the requirements that cannot all be met
+    advice: tuple[str, ...] = ()  # what would make them possible
+    # A row per improvement: evaluations so far, violation, and the goal as the search saw it.
+    history: Reals = field(default_factory=lambda: np.zeros((0, 3)))
+    notes: tuple[str, ...] = ()  # the solver's own warnings
+    interrupted: bool = False
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        return Assessment(self.problem, self.hardware)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        antenna, found = self.problem.antenna, list(self.notes)
+        for model in self.problem.models(self.hardware):
+            found += antenna.warnings(self.hardware, model)
+        positions = self.hardware.positions
+        if len(np.unique(positions.round(9), axis=0)) < len(positions) and not len(antenna.lengths):
+            found.append("some elements lie at the same place")
+        return tuple(dict.fromkeys(found))

@@ -1,0 +1,64 @@
+"""From `[array]` to where the elements are."""
+
+import math
+
+import numpy as np
+
+from beamsmith import limits
+from beamsmith.arrays import Reals
+from beamsmith.errors import InputError, blaming
+from beamsmith.formats.table import read_positions
+from beamsmith.problem.antenna import Placement
+from beamsmith.problem.spec import hardware as tables
+from beamsmith.problem.spec.values import wavelengths, wavelengths_per
+from beamsmith.reference.plan import Layout
+
+
+def spread_lengths(
+    lengths: float | str | tuple[float | str, ...], count: int, of: str, frequency_hz: float | None
+) -> Reals:
+    """`count` lengths in wavelengths, from one for all or from one for each."""
+    if not isinstance(lengths, tuple):
+        return np.full(count, wavelengths(lengths, frequency_hz))
+    if len(lengths) != count:
+        raise InputError(f"has {len(lengths)} values; give one number, or {count}, one per {of}")
+    return np.array([wavelengths(length, frequency_hz) for length in lengths], dtype=np.float64)
+
+
+def table_placement(positions: Reals, names: tuple[str, ...] | None = None) -> Placement:
+    limits.ELEMENTS.check(len(positions))
+    return Placement(Layout("table", np.zeros(0, np.intp), positions), np.zeros(0), names)
+
+
+def place_array(array: tables.Array, frequency_hz: float | None) -> Placement:
+    if isinstance(array, tables.FileArray):
+        table = read_positions(array.path, unit=array.unit)
+        with blaming("[array] unit"):
+            if table.unit is None:
+                raise InputError(f'{array.path.name} states none; give one, such as unit = "m"')
+            scale = wavelengths_per(table.unit, frequency_hz)
+        return table_placement(table.positions * scale, table.names)
+    if isinstance(array, tables.PositionsArray):
+        with blaming("[array] unit"):
+            scale = wavelengths_per(array.unit, frequency_hz)
+        return table_placement(np.array(array.positions) * scale)
+
+    counts = array.count if isinstance(array.count, tuple) else (array.count,)
+    with blaming("[array] count"):
+        limits.ELEMENTS.check(sum(counts) if array.layout == "rings" else math.prod(counts))
+    number, of = {
+        "linear": (counts[0] - 1, "gap"),
+        "planar": (2, "axis"),
+        "circular": (counts[0], "arc"),
+        "rings": (len(counts), "ring"),
+    }[array.layout]
+    with blaming("[array] spacing"):
+        gaps = spread_lengths(array.spacing, number, of, frequency_hz)
+    layout = Layout(
+        array.layout,
+        np.array(counts, dtype=np.intp),
+        np.zeros((0, 3)),
+        staggered=getattr(array, "lattice", None) == "triangular",
+        center=getattr(array, "center", False),
+    )
+    return Placement(layout, np.repeat(gaps, layout.counts - 1) if of == "axis" else gaps)

@@ -1,0 +1,135 @@
+"""What a design must keep, and what it should make small."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from beamsmith.antenna.beam import Beam
+from beamsmith.antenna.domains import Box
+from beamsmith.problem.spec import Spec, wishes
+from beamsmith.reference.plan import FURTHEST_DB, WIDEST_DEG
+
+# A tenth of the accuracy to which figures are stated.
+TOLERANCE = 1e-3
+
+# A miss of 0.1 in these counts like one of a dB or a degree. It only orders designs that miss.
+_TENFOLD = ("taper_efficiency", "aperture")
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """A hard limit on a figure or, with a `zone`, on the level in dB throughout a box of angles.
+
+    A zone has only `high` or only `low`: a mask with both is two requirements.
+    """
+
+    name: str  # the figure, or words for a null or a mask
+    low: float = -math.inf
+    high: float = math.inf
+    zone: Box | None = None
+
+    @property
+    def lowest(self) -> bool:
+        """Whether it is the zone's lowest level that counts."""
+        return self.low > -math.inf
+
+    @property
+    def scale(self) -> float:
+        return 10.0 if self.name in _TENFOLD else 1.0
+
+    def margin(self, value: float) -> float:
+        """How far the value lies inside the limit; negative outside, and NaN if it is unknown."""
+        margins = [value - self.low] if self.low > -math.inf else []
+        return min(margins + ([self.high - value] if self.high < math.inf else []))
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A weighted sum of figures, or of their distances from targets."""
+
+    terms: tuple[wishes.Term, ...]
+    maximize: bool = False
+
+    @property
+    def figure(self) -> str | None:
+        """The figure, where the objective is just that."""
+        term, *others = self.terms
+        return None if others or term.weight != 1 or term.target is not None else term.figure
+
+    @property
+    def name(self) -> str:
+        def written(term: wishes.Term) -> str:
+            body = term.figure if term.target is None else f"|{term.figure} − {term.target:g}|"
+            return body if term.weight == 1 else f"{term.weight:g} × {body}"
+
+        return " + ".join(map(written, self.terms)).replace("− -", "+ ")
+
+    @property
+    def sign(self) -> int:
+        """Turns the value into one to minimise."""
+        return -1 if self.maximize else 1
+
+    def value(self, figures: Mapping[str, float]) -> float:
+        """Infinite only where the objective is one figure, and that does not exist."""
+        if self.figure:
+            return figures[self.figure]
+        values = ((term, rankable(term.figure, figures[term.figure])) for term in self.terms)
+        return sum(t.weight * (x if t.target is None else abs(x - t.target)) for t, x in values)
+
+
+def rankable(name: str, value: float) -> float:
+    """The value, or the furthest finite one where the figure does not exist."""
+    furthest = WIDEST_DEG if name.endswith("_deg") else 1e5 if name == "active_vswr" else FURTHEST_DB
+    return math.copysign(furthest, value) if math.isinf(value) else value
+
+
+def _span(symbol: str, ends: tuple[float, float]) -> str:
+    return f"{symbol} {ends[0]:g}°" + ("" if ends[0] == ends[1] else f" to {ends[1]:g}°")
+
+
+def _where(box: Box) -> str:
+    return f"{_span('θ', box.theta_deg)}, {_span('φ', box.phi_deg)}"
+
+
+def build_requirements(spec: Spec, beam: Beam) -> tuple[Requirement, ...]:
+    found = [
+        Requirement(
+            figure,
+            -math.inf if limit.min is None else limit.min,
+            math.inf if limit.max is None else limit.max,
+        )
+        for figure, limit in spec.limits.items()
+    ]
+    for number, null in enumerate(spec.null, 1):
+        theta = beam.theta_deg if null.theta is None else null.theta
+        phi = beam.phi_deg if null.phi is None else null.phi
+        box = Box((theta, theta), (phi, phi))
+        found.append(Requirement(f"null {number} at {_where(box)}", high=-abs(null.depth_db), zone=box))
+    for number, mask in enumerate(spec.mask, 1):
+        box = beam.box(mask.theta, mask.phi)
+        if mask.max_db is not None:
+            name = f"mask {number}, highest over {_where(box)}"
+            found.append(Requirement(name, high=mask.max_db, zone=_lit(box, beam)))
+        if mask.min_db is not None:
+            name = f"mask {number}, lowest over {_where(box)}"
+            found.append(Requirement(name, low=mask.min_db, zone=box))
+    return tuple(found)
+
+
+def _lit(box: Box, beam: Beam) -> Box:
+    """The box less what lies under a ground, so that the pattern is smooth all over it."""
+    low, high = max(box.theta_deg[0], -90.0), min(box.theta_deg[1], 90.0)
+    return Box((low, high), box.phi_deg) if beam.half_space and low <= high else box
+
+
+def build_goal(spec: Spec) -> Objective | None:
+    if spec.goal is None:
+        return None
+    return Objective(spec.goal.minimize or spec.goal.maximize or (), spec.goal.minimize is None)
+
+
+def build_objectives(spec: Spec) -> tuple[Objective, ...]:
+    return tuple(
+        Objective((wishes.Term(figure=o.figure, target=o.target),), o.sense == "maximize")
+        for o in spec.objective
+    )

@@ -1,0 +1,121 @@
+"""The spec, typed and checked. `docs/spec.md` describes every key."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from beamsmith.errors import InputError, unknown
+from beamsmith.problem.spec.hardware import Array, Element, IsotropicElement, Weights
+from beamsmith.problem.spec.values import Frequency, Table, frequency, hertz, list_of, shown
+from beamsmith.problem.spec.wishes import (
+    Beam,
+    Figure,
+    Goal,
+    Limit,
+    Mask,
+    Null,
+    Objective,
+    Solver,
+    Vary,
+)
+
+_REPEATED = ("null", "mask", "objective")
+_TAGGED = ("array", "element")
+
+
+class Spec(Table):
+    """What an array is and what it must do, with the tables and keys of the spec file.
+
+    A table is a dict, and NumPy arrays serve as lists:
+
+        Spec(array={"layout": "linear", "count": 8}, weights={"amplitude": np.hamming(8)})
+    """
+
+    title: str = ""
+    frequency: Frequency | None = None
+    band: Annotated[tuple[float | str, ...], BeforeValidator(list_of(frequency))] = ()
+    array: Array
+    element: Element = Field(default_factory=lambda: IsotropicElement(kind="isotropic"))
+    weights: Weights = Field(default_factory=Weights)
+    beam: Beam | None = None
+    vary: Vary = Field(default_factory=Vary)
+    goal: Goal | None = None
+    limits: Mapping[Figure, Limit] = Field(default_factory=dict)
+    null: tuple[Null, ...] = ()
+    mask: tuple[Mask, ...] = ()
+    objective: tuple[Objective, ...] = ()
+    solver: Solver = Field(default_factory=Solver)
+
+    def __init__(self, /, **tables: Any) -> None:
+        self._fill(tables, Path())
+
+    def _fill(self, tables: object, folder: Path) -> None:
+        try:
+            self.__pydantic_validator__.validate_python(
+                tables, self_instance=self, context={"folder": folder}
+            )
+        except ValidationError as error:
+            raise InputError(_message(error.errors()[0])) from None
+
+    @property
+    def frequency_hz(self) -> float | None:
+        return None if self.frequency is None else hertz(self.frequency)
+
+
+def parse_spec(tables: object, folder: Path) -> Spec:
+    """A spec from plain tables whose paths are relative to `folder`."""
+    spec = Spec.__new__(Spec)
+    spec._fill(tables, folder)
+    return spec
+
+
+def spec_tables(spec: Spec, folder: Path | None = None) -> dict[str, Any]:
+    """The plain tables that `parse_spec` reads back, with only the keys that were given."""
+    return spec.model_dump(mode="json", exclude_unset=True, context={"folder": folder})
+
+
+def revised(spec: Spec, **tables: Any) -> Spec:
+    """The spec with some tables replaced. None removes one."""
+    return Spec(**{key: getattr(spec, key) for key in spec.model_fields_set} | tables)
+
+
+def _place(location: tuple[int | str, ...]) -> str:
+    """Where a fault lies, as the file writes it: `[array] count`, `[[null]] 2 theta`."""
+    if not location:
+        return ""
+    table, *keys = location
+    if table in _TAGGED:
+        keys = keys[1:]  # pydantic names the layout or the kind first
+    words = [f"{key + 1}" if isinstance(key, int) else key for key in keys if key != "[key]"]
+    if table not in ("title", "frequency", "band"):
+        table = f"[[{table}]]" if table in _REPEATED else f"[{table}]"
+    return " ".join([table, *words])
+
+
+def _message(error: ErrorDetails) -> str:
+    place, context = _place(error["loc"]), error.get("ctx", {})
+    match error["type"]:
+        case "missing":
+            return f"{place} is missing"
+        case "value_error":
+            cause = str(context["error"])
+        case "union_tag_not_found":
+            return f"{place} {context['discriminator'].strip(chr(39))} is missing"
+        case "union_tag_invalid":
+            tags = context["expected_tags"].replace("'", "").split(", ")
+            cause = str(unknown(context["discriminator"].strip("'"), context["tag"], tags))
+        case "literal_error":
+            choices = context["expected"].replace("'", "").replace(" or ", ", ").split(", ")
+            cause = str(unknown("value", error["input"], choices))
+        case "tuple_type" if error["loc"][0] in _REPEATED:
+            cause = f"must be a list of tables; write {place} with two brackets"
+        case "model_type" | "model_attributes_type" | "dict_type" | "mapping_type":
+            cause = f"must be a table of keys, not {shown(error['input'])}"
+        case "too_short":
+            cause = "must not be empty"
+        case _:
+            cause = error["msg"].replace("Input should", "must")
+    return f"{place}: {cause}" if place else cause

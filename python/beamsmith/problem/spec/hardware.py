@@ -1,0 +1,159 @@
+"""The tables that say what the array is: `[array]`, `[element]` and `[weights]`."""
+
+from typing import Annotated, Any, Literal, Self, TypeAlias
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from beamsmith.antenna.tapers import TaperKind
+from beamsmith.errors import InputError
+from beamsmith.problem.spec.values import (
+    Count,
+    Counts,
+    FilePath,
+    Flag,
+    Length,
+    Lengths,
+    Number,
+    Numbers,
+    Positive,
+    Table,
+    between,
+    list_of,
+    number,
+    whole,
+)
+
+Axis: TypeAlias = Literal["x", "y", "z"]
+
+
+class LinearArray(Table):
+    layout: Literal["linear"]
+    count: Count
+    spacing: Lengths = 0.5
+
+
+class PlanarArray(Table):
+    layout: Literal["planar"]
+    count: Annotated[tuple[int, int], BeforeValidator(list_of(whole(1), 2))]
+    spacing: Lengths = 0.5
+    lattice: Literal["rectangular", "triangular"] = "rectangular"
+
+
+class CircularArray(Table):
+    layout: Literal["circular"]
+    count: Count
+    spacing: Lengths = 0.5
+
+
+class RingsArray(Table):
+    layout: Literal["rings"]
+    count: Annotated[Counts, Field(min_length=1)]
+    spacing: Lengths = 0.5
+    center: Flag = False
+
+
+def _point(value: object) -> tuple[float, ...]:
+    point = list_of(number)(value)
+    if not 1 <= len(point) <= 3:
+        raise InputError("must be [x, y, z], [x, y] or [x]")
+    return point + (0.0,) * (3 - len(point))
+
+
+class PositionsArray(Table):
+    layout: Literal["positions"]
+    positions: Annotated[
+        tuple[tuple[float, ...], ...], BeforeValidator(list_of(_point)), Field(min_length=1)
+    ]
+    unit: str = "wavelength"
+
+
+class FileArray(Table):
+    layout: Literal["file"]
+    path: FilePath
+    unit: str | None = None
+
+
+Array: TypeAlias = Annotated[
+    LinearArray | PlanarArray | CircularArray | RingsArray | PositionsArray | FileArray,
+    Field(discriminator="layout"),
+]
+
+
+class IsotropicElement(Table):
+    kind: Literal["isotropic"]
+
+
+class CosineElement(Table):
+    kind: Literal["cosine"]
+    exponent: Annotated[float, BeforeValidator(between(0, 10_000))] = 1.0
+
+
+class DipoleElement(Table):
+    kind: Literal["dipole"]
+    length: Length = 0.5
+    axis: Axis
+
+
+class PatchElement(Table):
+    kind: Literal["patch"]
+    length: Length
+    width: Length
+
+
+class WireElement(Table):
+    kind: Literal["wire"]
+    length: Lengths
+    radius: Length
+    axis: Axis
+    driven: Counts | None = None
+    drive: Literal["voltage", "current"] = "voltage"
+    reference_ohms: Positive = 50.0
+
+
+def _isotropic_by_default(data: Any) -> Any:
+    return {"kind": "isotropic"} if isinstance(data, dict) and not data else data
+
+
+Element: TypeAlias = Annotated[
+    IsotropicElement | CosineElement | DipoleElement | PatchElement | WireElement,
+    Field(discriminator="kind"),
+    BeforeValidator(_isotropic_by_default),
+]
+
+# The keys that each taper needs, and those that it may have besides.
+_TAPER_KEYS = {
+    "chebyshev": ({"sidelobe_db"}, set()),
+    "taylor": ({"sidelobe_db"}, {"nbar"}),
+    "kaiser": ({"beta"}, set()),
+}
+
+
+class Taper(Table):
+    kind: TaperKind
+    sidelobe_db: Number | None = None
+    nbar: Annotated[int, BeforeValidator(whole(1, 100))] | None = None
+    beta: Annotated[float, BeforeValidator(between(0, 100))] | None = None
+
+    @model_validator(mode="after")
+    def _own_keys(self) -> Self:
+        needed, optional = _TAPER_KEYS.get(self.kind, (set(), set()))
+        given = self.model_fields_set - {"kind"}
+        for key in sorted(needed - given):
+            raise InputError(f"a {self.kind} taper needs `{key}`")
+        for key in sorted(given - needed - optional):
+            raise InputError(f"a {self.kind} taper has no `{key}`; remove it")
+        if self.sidelobe_db is not None and not 1 <= abs(self.sidelobe_db) <= 200:
+            raise InputError("`sidelobe_db` must be from -1 to -200")
+        return self
+
+
+class Weights(Table):
+    amplitude: Numbers | None = None
+    phase_deg: Numbers | None = None
+    taper: Taper | None = None
+
+    @model_validator(mode="after")
+    def _one_source_of_amplitudes(self) -> Self:
+        if self.taper and self.amplitude is not None:
+            raise InputError("give `amplitude` or `taper`, not both")
+        return self

@@ -1,0 +1,178 @@
+"""The tables that say what is wanted, and what may change to get it."""
+
+import math
+from typing import Annotated, Any, Literal, Self, TypeAlias
+
+from pydantic import BeforeValidator, ConfigDict, model_validator
+
+from beamsmith.antenna.beam import Region
+from beamsmith.errors import InputError, unknown
+from beamsmith.problem.spec.values import (
+    Count,
+    Flag,
+    LengthRange,
+    Number,
+    Phi,
+    Positive,
+    Range,
+    Table,
+    Theta,
+    between,
+    list_of,
+    rising_pair,
+    whole,
+)
+from beamsmith.reference.plan import FIGURES
+
+
+def _figure(name: object) -> str:
+    if name not in FIGURES:
+        raise unknown("figure", name, FIGURES)
+    return str(name)
+
+
+Figure: TypeAlias = Annotated[str, BeforeValidator(_figure)]
+
+
+class Beam(Table):
+    theta: Theta = 0.0
+    phi: Phi = 0.0
+    region: Region | None = None
+    width_deg: Annotated[float, BeforeValidator(between(0, 360, above=True))] | None = None
+
+
+class Vary(Table):
+    amplitude: Range | None = None
+    phase_deg: Range | None = None
+    spacing: LengthRange | None = None
+    length: LengthRange | None = None
+    active: Count | None = None
+    phase_bits: Annotated[int, BeforeValidator(whole(1, 24))] | None = None
+    amplitude_step_db: Positive | None = None
+    symmetric: Flag = False
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.active and self.amplitude:
+            raise InputError("`active` sets each amplitude to 1 or 0; remove it or `amplitude`")
+        if self.amplitude == (0, 0):
+            raise InputError("`amplitude` allows only 0, so nothing would radiate")
+        if self.amplitude and self.amplitude_step_db and self.amplitude[0] < 0:
+            raise InputError("with `amplitude_step_db`, `amplitude` must not be negative")
+        return self
+
+
+class Term(Table):
+    """`weight` × the figure, or × its distance from `target`."""
+
+    figure: Figure
+    weight: Number = 1.0
+    target: Number | None = None
+
+
+def _terms(goal: Any) -> Any:
+    terms = goal if isinstance(goal, list | tuple) else [goal]
+    if not terms:
+        raise InputError("must name a figure")
+    return [{"figure": _figure(term)} if isinstance(term, str) else term for term in terms]
+
+
+Terms: TypeAlias = Annotated[tuple[Term, ...], BeforeValidator(_terms)]
+
+
+class Goal(Table):
+    """One figure, or a weighted sum."""
+
+    minimize: Terms | None = None
+    maximize: Terms | None = None
+
+    @model_validator(mode="after")
+    def _one_sense(self) -> Self:
+        if (self.minimize is None) == (self.maximize is None):
+            raise InputError("give either `minimize` or `maximize`")
+        return self
+
+
+class Limit(Table):
+    min: Number | None = None
+    max: Number | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _not_bare(cls, data: Any) -> Any:
+        if isinstance(data, int | float):
+            raise InputError(f"say which way it limits: {{ max = {data} }} or {{ min = {data} }}")
+        return data
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        _check_limits(self.min, self.max, "min", "max")
+        return self
+
+
+def _check_limits(low: float | None, high: float | None, low_key: str, high_key: str) -> None:
+    if low is None and high is None:
+        raise InputError(f"give `{low_key}`, `{high_key}` or both")
+    if low is not None and high is not None and low > high:
+        raise InputError(f"`{low_key}` is above `{high_key}`; swap them")
+
+
+class Null(Table):
+    """`depth_db` is below the beam, whichever sign it is written with."""
+
+    theta: Theta | None = None
+    phi: Phi | None = None
+    depth_db: Number
+
+    @model_validator(mode="after")
+    def _has_a_direction(self) -> Self:
+        if self.theta is None and self.phi is None:
+            raise InputError("`theta` is missing")
+        return self
+
+
+def _phi_range(value: object) -> tuple[float, float]:
+    """A range that falls, such as [350, 10], passes through 360°."""
+    start, stop = list_of(between(-720, 720), 2)(value)
+    return start, min(stop + 360 * max(0, math.ceil((start - stop) / 360)), start + 360)
+
+
+class Mask(Table):
+    theta: Annotated[tuple[float, float], BeforeValidator(rising_pair(between(-180, 180)))] | None = None
+    phi: Annotated[tuple[float, float], BeforeValidator(_phi_range)] | None = None
+    min_db: Number | None = None
+    max_db: Number | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.theta is None and self.phi is None:
+            raise InputError("give a range of `theta`, of `phi` or of both")
+        _check_limits(self.min_db, self.max_db, "min_db", "max_db")
+        return self
+
+
+class Objective(Table):
+    figure: Figure
+    target: Number | None = None
+    sense: Literal["minimize", "maximize"] | None = None
+
+    @model_validator(mode="after")
+    def _one_aim(self) -> Self:
+        if (self.target is None) == (self.sense is None):
+            raise InputError("give either `target` or `sense`")
+        return self
+
+
+class Solver(Table):
+    """Any further key is a setting of the method, which checks it."""
+
+    model_config = ConfigDict(extra="allow")
+
+    method: str = "auto"
+    seed: Annotated[int, BeforeValidator(whole(0, 2**64 - 1))] = 1
+    population: Count | None = None
+    evaluations: Count | None = None
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})

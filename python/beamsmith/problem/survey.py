@@ -1,0 +1,130 @@
+"""Chooses the directions in which a cost samples each candidate, and says what they mean."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from beamsmith.antenna.beam import Beam, Cut
+from beamsmith.antenna.directions import unit_vectors
+from beamsmith.antenna.domains import Box, Domain, Mesh, Sky
+from beamsmith.antenna.pattern import Extent
+from beamsmith.arrays import Indices, Reals
+from beamsmith.problem.requirements import Requirement
+from beamsmith.reference.cut import STENCIL
+from beamsmith.reference.plan import Arc, Sheet, Survey, Zone
+
+# With these, levels on an arc are right to about 0.001 dB and on a sheet to a few tenths at worst.
+_PER_LOBE_ON_AN_ARC = 6
+_PER_LOBE_ON_A_SHEET = 3.0
+_AMPLE_SAMPLES_ACROSS = 30
+
+_OF_THE_PEAK = {"peak_theta_deg", "peak_phi_deg", "pointing_error_deg"}
+_OF_THE_WIDTH = {"fnbw_deg", "hpbw_deg"}
+
+
+class Surveyor:
+    """Collects directions for one frequency.
+
+    `even` says that every candidate has the same power at (θ, φ) and (−θ, φ), as real weights on a
+    flat array do. Half of a symmetric region then stands for the whole.
+    """
+
+    def __init__(self, beam: Beam, extent: Extent, even: bool) -> None:
+        self._beam, self._extent = beam, extent
+        self._even = even and beam.theta_deg == 0
+        self.theta_deg = np.array([beam.theta_deg, beam.theta_deg + 180], dtype=np.float64)
+        self.phi_deg = np.full(2, float(beam.phi_deg))
+
+    def survey(
+        self, figures: frozenset[str], zones: Sequence[Requirement], driven: Indices
+    ) -> Survey:
+        beam = self._beam
+        by_minima = beam.width_deg is None and not beam.two_dimensional
+        of_region = _OF_THE_PEAK | {"mean_sidelobe_db"} | ({"sidelobe_db"} if by_minima else set())
+        of_cross = {"cross_hpbw_deg"} | (_OF_THE_PEAK if beam.two_dimensional else set())
+        # The main lobe is seldom more than three side lobes wide on either side.
+        reach = abs(math.sin(math.radians(beam.theta_deg))) + 3 / (self._extent.diameter() + 1e-9)
+        overruns = reach > 1 and beam.widths_cut != beam.region_cut
+        of_region |= set() if overruns else _OF_THE_WIDTH
+
+        region = self._cut(beam.region_cut) if figures & of_region else None
+        widths = self._cut(beam.widths_cut) if overruns and figures & _OF_THE_WIDTH else None
+        cross = self._cut(beam.cross_cut) if figures & of_cross else None
+        sidelobes = self._sidelobes() if "sidelobe_db" in figures and not by_minima else None
+        levels = tuple(self._zone([r.zone], r.lowest) for r in zones if r.zone)
+        return Survey(
+            directions=len(self.theta_deg),
+            driven=driven,
+            beam_theta_deg=beam.theta_deg,
+            beam_phi_deg=beam.phi_deg,
+            azimuth=beam.region == "azimuth",
+            two_dimensional=beam.two_dimensional,
+            guard_deg=beam.guard_deg,
+            region=region,
+            widths=widths,
+            cross=cross,
+            sidelobes=sidelobes,
+            zones=levels,
+        )
+
+    def _add(self, theta_deg: Reals, phi_deg: Reals) -> int:
+        first = len(self.theta_deg)
+        self.theta_deg = np.concatenate([self.theta_deg, theta_deg])
+        self.phi_deg = np.concatenate([self.phi_deg, phi_deg])
+        return first
+
+    def _arc_step_deg(self, normal: Reals | None) -> float:
+        return self._extent.lobe_deg(normal) / _PER_LOBE_ON_AN_ARC
+
+    def _cut(self, cut: Cut) -> Arc:
+        # The cross cut is read from magnitudes, which have corners at the nulls.
+        step_deg = self._arc_step_deg(cut.normal) / (2 if cut.along == "cross" else 1)
+        mirrored = self._even and cut.along == "theta" and not cut.periodic
+        offsets = (replace(cut, low_deg=0.0) if mirrored else cut).offsets_deg(step_deg)
+        step_deg = float(offsets[1] - offsets[0])
+        if mirrored:  # enough of the other side to interpolate at the beam
+            offsets = np.concatenate([-offsets[STENCIL // 2 : 0 : -1], offsets])
+        beam_at = min(max(float(-offsets[0] / step_deg), 0.0), len(offsets) - 1.0)
+        first = self._add(*cut.angles(offsets))
+        return Arc(first, len(offsets), step_deg, cut.periodic, beam_at, mirrored)
+
+    def _sidelobes(self) -> Zone:
+        domains = self._beam.sidelobe_domains
+        if domains is None:
+            return Zone((), (self._sheet(self._beam.sky(), main_lobe=True),), lowest=False)
+        return self._zone(domains[-1:] if self._even else domains, lowest=False)
+
+    def _zone(self, domains: Sequence[Domain], lowest: bool) -> Zone:
+        arcs, sheets = [], []
+        for domain in domains:
+            if isinstance(domain, Box) and domain.normal is not None:
+                points = domain.mesh(self._arc_step_deg(domain.normal)).points
+                arcs.append(Arc(self._add(*domain.angles(points)), len(points)))
+            else:
+                sheets.append(self._sheet(domain))
+        return Zone(tuple(arcs), tuple(sheets), lowest)
+
+    def _sheet(self, domain: Domain, main_lobe: bool = False) -> Sheet:
+        diameter = self._extent.diameter()
+        per_lobe = max(_PER_LOBE_ON_A_SHEET, _AMPLE_SAMPLES_ACROSS / (diameter + 1))
+        upper_sky = isinstance(domain, Sky) and not domain.whole
+        if isinstance(domain, Sky) and np.ptp(self._extent.points[:, 2]) < diameter / 10:
+            domain = replace(domain, curl=1.0)
+        mesh = domain.mesh(self._extent.lobe_deg() / per_lobe)
+        if upper_sky and self._even:
+            mesh = _folded(mesh)
+        angles = domain.angles(mesh.points)
+        beam = int(np.argmax(unit_vectors(*angles) @ self._beam.direction)) if main_lobe else -1
+        return Sheet(self._add(*angles), mesh.neighbours, mesh.even.astype(np.intp), beam)
+
+
+def _folded(mesh: Mesh) -> Mesh:
+    """The first half of a mesh that is its own image through the origin."""
+    count = len(mesh.points)
+    half = (count + 1) // 2
+    if not np.allclose(mesh.points, -mesh.points[::-1]):
+        return mesh
+    neighbours = np.minimum(mesh.neighbours[:half], count - 1 - mesh.neighbours[:half])
+    return Mesh(mesh.points[:half], mesh.steps, neighbours, mesh.even[:half])

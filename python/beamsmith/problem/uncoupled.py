@@ -1,0 +1,55 @@
+"""Arrays whose elements share one pattern and do not couple."""
+
+import numpy as np
+
+from beamsmith import limits
+from beamsmith.antenna import elements
+from beamsmith.antenna.directions import unit_vectors
+from beamsmith.antenna.ideal import IdealArray
+from beamsmith.errors import blaming
+from beamsmith.kernels.backend import Backend
+from beamsmith.problem.antenna import Antenna, Hardware, Placement, Probe
+from beamsmith.problem.spec import hardware as tables
+from beamsmith.problem.spec.values import wavelengths
+from beamsmith.reference.plan import MovingElements, Radiator
+
+
+class Uncoupled(Antenna):
+    def __init__(
+        self, placement: Placement, frequency_hz: float | None, element: elements.Element
+    ) -> None:
+        super().__init__(placement, frequency_hz)
+        limits.APERTURE.check(2 * element.radius)
+        self.element = element
+
+    def model(self, hardware: Hardware, ratio: float, backend: Backend) -> IdealArray:
+        return IdealArray(hardware.positions * ratio, self.element.at(ratio), backend)
+
+    def moving(self, probe: Probe, backend: Backend) -> Radiator:
+        model = self.model(probe.largest, probe.ratio, backend)
+        components = model.element.field(probe.theta_deg, probe.phi_deg).T
+        components = components[components.any(axis=1)]
+        nodes, node_weights = np.zeros((0, 3)), np.zeros(0)
+        if probe.figures & {"directivity_dbi", "gain_dbi"}:
+            nodes, node_weights = model.power_rule
+        return MovingElements(
+            self.count,
+            probe.ratio * unit_vectors(probe.theta_deg, probe.phi_deg).T,
+            np.array([part for field in components for part in (field.real, field.imag)]),
+            probe.ratio * nodes.T,
+            node_weights,
+        )
+
+
+def ideal_element(table: tables.Element, frequency_hz: float | None) -> elements.Element:
+    with blaming("[element]"):
+        match table:
+            case tables.CosineElement():
+                return elements.Cosine(table.exponent)
+            case tables.DipoleElement():
+                return elements.Dipole(wavelengths(table.length, frequency_hz), table.axis)
+            case tables.PatchElement():
+                length, width = (wavelengths(x, frequency_hz) for x in (table.length, table.width))
+                return elements.Patch(length, width)
+    assert isinstance(table, tables.IsotropicElement)
+    return elements.Isotropic()

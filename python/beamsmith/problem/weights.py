@@ -1,0 +1,50 @@
+"""From `[weights]` to an amplitude and a phase for each element."""
+
+import numpy as np
+
+from beamsmith.antenna.tapers import taper
+from beamsmith.arrays import Reals
+from beamsmith.errors import InputError, blaming
+from beamsmith.problem.antenna import Antenna
+from beamsmith.problem.spec.hardware import Taper, Weights
+
+
+def given_weights(table: Weights, antenna: Antenna) -> tuple[Reals, Reals | None]:
+    """The amplitudes, and the phases in degrees unless steering is to set them."""
+    own = antenna.own_weights
+    amplitude: float | tuple[float, ...] | Reals = 1.0 if own is None else np.abs(own)
+    phase_deg = table.phase_deg
+    if table.taper:
+        with blaming("[weights] taper"):
+            amplitude = _tapered(table.taper, antenna)
+    elif table.amplitude is not None:
+        amplitude = table.amplitude
+    with blaming("[weights] amplitude"):
+        amplitude = _per_element(amplitude, antenna)
+        if not np.abs(amplitude).max() > 1e-30:
+            raise InputError("all are 0, so nothing radiates")
+    with blaming("[weights] phase_deg"):
+        if phase_deg is not None:
+            return amplitude, _per_element(phase_deg, antenna)
+    return amplitude, None if own is None else _per_element(np.degrees(np.angle(own)), antenna)
+
+
+def _per_element(values: float | tuple[float, ...] | Reals, antenna: Antenna) -> Reals:
+    """From one value, one per element or one per driven element. The others get 0."""
+    given, driven = np.asarray(values, dtype=np.float64), antenna.driven
+    if given.ndim and len(given) not in (antenna.count, len(driven)):
+        raise InputError(f"has {len(given)} values, but there are {len(driven)} driven elements")
+    spread = np.zeros(antenna.count)
+    spread[driven] = given[driven] if given.shape == spread.shape else given
+    return spread
+
+
+def _tapered(table: Taper, antenna: Antenna) -> Reals:
+    layout = antenna.placement.layout
+    if table.kind == "uniform":
+        return np.ones(antenna.count)
+    if layout.kind not in ("linear", "planar"):
+        raise InputError("needs a linear or planar layout; give `amplitude` as a list instead")
+    settings = table.model_dump(exclude_none=True, exclude={"kind"})
+    along_x, *along_y = (taper(table.kind, int(count), **settings) for count in layout.counts)
+    return np.outer(along_y[0], along_x).ravel() if along_y else along_x

@@ -1,0 +1,58 @@
+"""From a problem to its design, by the method that the spec names."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from beamsmith.errors import InputError, blaming, unknown
+from beamsmith.problem.antenna import Hardware
+from beamsmith.problem.outcome import Outcome
+from beamsmith.problem.problem import Problem
+from beamsmith.solve.auto import auto_design
+from beamsmith.solve.methods import METHODS
+from beamsmith.solve.run import Run
+from beamsmith.solve.searching import search_design
+
+_ROUTES: dict[str, Callable[[Problem, Run], Outcome]] = {"auto": auto_design}
+
+
+def solve(problem: Problem, run: Run) -> Outcome:
+    _check(problem, run)
+    if problem.variables.dimension == 0:
+        hardware = problem.decode(problem.start_point)
+        outcome = Outcome(problem, hardware, run.method, "the bounds leave one design")
+    else:
+        outcome = _ROUTES.get(run.method, search_design)(problem, run)
+    return replace(
+        outcome,
+        hardware=_normalised(problem, outcome.hardware),
+        seed=run.seed,
+        evaluations=int(run.used),
+        interrupted=run.interrupted,
+    )
+
+
+def _check(problem: Problem, run: Run) -> None:
+    with blaming("[solver]"):
+        if run.method not in _ROUTES and run.method not in METHODS:
+            raise unknown("method", run.method, [*_ROUTES, *METHODS])
+        if run.method in METHODS:
+            METHODS[run.method].read_settings(run.settings)
+        for key in run.settings if run.method in _ROUTES else ():
+            raise unknown(f"{run.method} setting", key, ["method", "seed", "population", "evaluations"])
+    if not problem.spec.vary.model_fields_set - {"symmetric"}:
+        raise InputError("[vary] names nothing that may change; add a key to it, or use `analyze`")
+    if problem.goal is None and not problem.requirements:
+        cure = "use `tradeoff`" if problem.objectives else "add a [goal], [limits], a null or a mask"
+        raise InputError(f"the spec has no goal and no limit; {cure}")
+
+
+def _normalised(problem: Problem, hardware: Hardware) -> Hardware:
+    """No figure depends on the scale of the weights, so the largest goes to the top of its range."""
+    variables, largest = problem.variables, np.abs(hardware.amplitude).max()
+    knob = variables.amplitude
+    free = (knob.variable[problem.antenna.driven] >= 0).all() and variables.active < 0
+    if not free or variables.amplitude_step_db or knob.low < 0 or largest == 0:
+        return hardware
+    return replace(hardware, amplitude=hardware.amplitude / largest * knob.high)

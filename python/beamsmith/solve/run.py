@@ -1,0 +1,55 @@
+"""What the user chose for one run, and how a run tells of its progress."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from beamsmith.kernels.backend import Cost
+from beamsmith.problem.problem import Problem
+from beamsmith.solve.driver import Search
+
+_SLICE_SECONDS = 0.1
+
+
+class Monitor:
+    """Watches a run. This one does nothing; the command line's draws a bar."""
+
+    def stage(self, words: str, total: int | None = None) -> None:
+        """A new part of the work begins, of `total` steps if that is known."""
+
+    def progress(self, done: int, best: str = "") -> None:
+        """`done` steps of the current stage are behind."""
+
+
+@dataclass
+class Run:
+    """One call of a solver. Every search that it makes goes through `finish`."""
+
+    method: str
+    seed: int
+    evaluations: int | None = None
+    population: int | None = None
+    settings: Mapping[str, object] = field(default_factory=dict)
+    monitor: Monitor = field(default_factory=Monitor)
+    used: int = 0
+    interrupted: bool = False  # by Ctrl-C; a solver then returns its best so far at once
+
+    @classmethod
+    def of(cls, problem: Problem, monitor: Monitor | None = None) -> "Run":
+        solver = problem.spec.solver
+        choices = solver.method, solver.seed, solver.evaluations, solver.population, solver.settings
+        return cls(*choices, monitor or Monitor())
+
+    def finish(self, search: Search, cost: Cost, words: str, *, sign: int = 1) -> None:
+        """Run a search to its end or to Ctrl-C. With `sign` 0, any feasible point ends it."""
+        self.monitor.stage(words, search.evaluations)
+        try:
+            while not search.done and not self.interrupted:
+                search.advance(cost, _SLICE_SECONDS)
+                violation, value = search.best_score[:2]
+                if violation == 0 and sign == 0:
+                    break
+                best = f"{sign * value:.3f}" if violation == 0 else f"limits missed by {violation:.3g}"
+                self.monitor.progress(search.used, best)
+        except KeyboardInterrupt:
+            self.interrupted = True
+        self.used += search.used if sign or search.best_score[0] else search.improvements.evaluations[-1]

@@ -1,0 +1,109 @@
+"""Designs by one named search: it runs on the fast cost, and the true figures pick the result."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from beamsmith.arrays import Reals
+from beamsmith.errors import InputError
+from beamsmith.kernels.cost import ArrayCost
+from beamsmith.problem.assessment import Assessment
+from beamsmith.problem.cost import build_cost
+from beamsmith.problem.outcome import Outcome
+from beamsmith.problem.problem import Problem
+from beamsmith.problem.requirements import TOLERANCE, Requirement, rankable
+from beamsmith.reference.plan import FIGURES
+from beamsmith.solve.driver import Improvements, Search
+from beamsmith.solve.methods import find_method
+from beamsmith.solve.run import Run
+
+_EVALUATIONS_PER_VARIABLE = 5_000
+_FEWEST_EVALUATIONS, _MOST_EVALUATIONS = 30_000, 200_000
+_MOST_CORRECTIONS = 3
+
+# A true goal within this of the search's estimate leaves no earlier point worth measuring.
+_AGREEMENT = 0.02
+
+
+def default_evaluations(dimension: int) -> int:
+    return min(max(_EVALUATIONS_PER_VARIABLE * dimension, _FEWEST_EVALUATIONS), _MOST_EVALUATIONS)
+
+
+def assess_point(problem: Problem, point: Reals) -> Assessment | None:
+    """None where the point is no antenna, as when its wires touch."""
+    try:
+        return Assessment(problem, problem.decode(point))
+    except InputError:
+        return None
+
+
+def truly_best(problem: Problem, improvements: Improvements, *, hurry: bool = False) -> Assessment:
+    """Measure the successive bests, ever further back, while the estimates leave room for doubt."""
+    best = None
+    back = 0
+    while back < len(improvements):
+        estimate = tuple(improvements.scores[-1 - back])
+        if best and (hurry or best.rank <= (estimate[0] + TOLERANCE * (estimate[0] > 0), estimate[1] + _AGREEMENT)):
+            break
+        found = assess_point(problem, improvements.points[-1 - back])
+        if found and (best is None or found.rank < best.rank):
+            best = found
+        back = max(back + 1, back * 3 // 2)
+    return best or Assessment(problem, problem.decode(problem.start_point))
+
+
+def corrected(aimed: Problem, cost: ArrayCost, point: Reals, true: Assessment) -> Problem:
+    """`aimed`, with each missed limit moved inwards by the cost's error at this point."""
+    readings = cost.readings(point[None]).reshape(len(aimed.ratios), -1)
+    zones = [requirement for requirement in aimed.requirements if requirement.zone]
+    moved: list[Requirement] = []
+    for requirement, check in zip(aimed.requirements, true.checks, strict=True):
+        reading = len(FIGURES) + zones.index(requirement) if requirement.zone else FIGURES.index(requirement.name)
+        if not check.met and np.isfinite(check.reached):
+            own, reached = check.requirement, rankable(requirement.name, check.reached)
+            if reached > own.high:
+                error = reached - readings[:, reading].max()
+                requirement = replace(requirement, high=min(requirement.high, own.high - 1.2 * error))
+            else:
+                error = readings[:, reading].min() - reached
+                requirement = replace(requirement, low=max(requirement.low, own.low + 1.2 * error))
+        moved.append(requirement)
+    return replace(aimed, requirements=tuple(moved))
+
+
+def search_design(problem: Problem, run: Run) -> Outcome:
+    """Where the cost's error hides a missed limit, the search runs again and aims inside it.
+
+    That happens only without a budget of the user's, which is never overspent.
+    """
+    title = find_method(run.method).title
+    dimension = problem.variables.dimension
+    sign = problem.goal.sign if problem.goal else 0
+    aimed, start = problem, None
+    best: Assessment | None = None
+    histories = []
+    for _ in range(1 + (0 if run.evaluations else _MOST_CORRECTIONS)):
+        search = Search(
+            run.method,
+            dimension,
+            evaluations=run.evaluations or default_evaluations(dimension),
+            seed=run.seed,
+            population=run.population,
+            settings=run.settings,
+            start=start,
+            backend=problem.backend,
+        )
+        cost, before = build_cost(aimed), run.used
+        run.finish(search, cost, title, sign=sign)
+        steps = search.improvements
+        histories.append(np.column_stack([before + steps.evaluations, steps.scores * [1, sign]]))
+        found = truly_best(problem, steps, hurry=run.interrupted)
+        best = found if best is None or found.rank < best.rank else best
+        start = search.best_point
+        if run.interrupted or best.met or search.best_score[0] != 0:
+            break
+        if (last := assess_point(problem, start)) is None:
+            break
+        aimed = corrected(aimed, cost, start, last)
+    assert best is not None
+    return Outcome(problem, best.hardware, run.method, title, history=np.vstack(histories))
