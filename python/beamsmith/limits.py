@@ -22,6 +22,7 @@ class Limit:
 
 ELEMENTS = Limit("elements", 1_000_000)
 APERTURE = Limit("wavelengths of aperture", 100_000)
+FREQUENCIES = Limit("frequencies in a band", 1_000)
 DIRECTIONS = Limit("directions", 50_000_000)
 MATRIX_ENTRIES = Limit("entries in one matrix", 250_000_000)
 
@@ -31,6 +32,7 @@ WIRE_GAPS = Limit("feeds, lumped loads and ends of lines", 5_000)
 POPULATION = Limit("members in a population", 100_000)
 
 FILE_BYTES = Limit("bytes in a file", 500_000_000)
+SPEC_CHARACTERS = Limit("characters in a spec", 20_000_000)
 NESTING = Limit("levels of nesting", 50)
 DECK_WIRES = Limit("wires in a deck", 20_000)
 DECK_SEGMENTS = Limit("segments in a deck", 500_000)

@@ -26,7 +26,10 @@ def angles_of(vectors: Reals) -> tuple[Reals, Reals]:
 
 
 def angle_between_deg(first: Reals, second: Reals) -> Reals:
-    apart, together = np.linalg.norm(first - second, axis=-1), np.linalg.norm(first + second, axis=-1)
+    apart, together = (
+        np.linalg.norm(first - second, axis=-1),
+        np.linalg.norm(first + second, axis=-1),
+    )
     return np.asarray(np.degrees(2 * np.arctan2(apart, together)))
 
 

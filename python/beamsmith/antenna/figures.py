@@ -58,7 +58,11 @@ class Gauge:
     def level_db(self, power: float | None) -> float:
         if power is None:
             return math.nan
-        return -math.inf if power <= NOISE * self.beam_power else 10 * math.log10(power / self.beam_power)
+        return (
+            -math.inf
+            if power <= NOISE * self.beam_power
+            else 10 * math.log10(power / self.beam_power)
+        )
 
     def extreme_db(self, domains: tuple[Domain, ...], *, lowest: bool = False) -> float:
         """The highest, or the lowest, level in some domains."""
@@ -73,7 +77,9 @@ class Gauge:
 
     def _trace(self, cut: Cut) -> CutLobes:
         extent = self.pattern.extent
-        offsets = cut.offsets_deg(min(extent.lobe_deg(cut.normal) / _SAMPLES_PER_LOBE, _LONGEST_STEP_DEG))
+        offsets = cut.offsets_deg(
+            min(extent.lobe_deg(cut.normal) / _SAMPLES_PER_LOBE, _LONGEST_STEP_DEG)
+        )
         angles = cut.angles(offsets)
         field = self.pattern.field(*angles) * extent.recentring(*angles)[:, None]
         if np.isnan(field).any():
@@ -83,7 +89,9 @@ class Gauge:
             planes = np.linalg.norm(planes, axis=0, keepdims=True)
         step = float(offsets[1] - offsets[0])
         beam_at = min(max(-cut.low_deg / step, 0.0), len(offsets) - 1.0)
-        below, above, half_width, peak, sidelobe, mean_db = field_kernels(self._backend).trace_lobes(
+        below, above, half_width, peak, sidelobe, mean_db = field_kernels(
+            self._backend
+        ).trace_lobes(
             np.ascontiguousarray(planes), cut.periodic, beam_at, 1.0, self.beam.guard_deg / step
         )
         return CutLobes(

@@ -123,9 +123,14 @@ class Pattern:
             trials = points[moving, None] + scale[moving, None, None] * moves
             trials = domain.confine(trials.reshape(-1, 2))
             heights = np.fmax(sign * self.power(*domain.angles(trials)), -np.inf)
-            best = heights.reshape(len(moving), -1).argmax(axis=1) + len(moves) * np.arange(len(moving))
+            best = heights.reshape(len(moving), -1).argmax(axis=1) + len(moves) * np.arange(
+                len(moving)
+            )
             better = heights[best] > height[moving] + 1e-13 * np.abs(height[moving])
-            points[moving[better]], height[moving[better]] = trials[best[better]], heights[best[better]]
+            points[moving[better]], height[moving[better]] = (
+                trials[best[better]],
+                heights[best[better]],
+            )
             scale[moving[~better]] /= 2
         return Summits(*domain.angles(points), sign * height)
 
@@ -137,5 +142,7 @@ def mesh_peaks(mesh: Mesh, height: Reals) -> Indices:
     tops = np.arange(len(height))
     for column in mesh.neighbours.T:
         other = column[tops]
-        tops = tops[np.where(other < tops, height[tops] > height[other], height[tops] >= height[other])]
+        tops = tops[
+            np.where(other < tops, height[tops] > height[other], height[tops] >= height[other])
+        ]
     return tops

@@ -15,7 +15,9 @@ _PER_CELL = 100
 _MOST_CELLS = 3e7
 
 
-def array_factor(sources: Reals, weights: Complexes, directions: Reals, backend: Backend) -> Complexes:
+def array_factor(
+    sources: Reals, weights: Complexes, directions: Reals, backend: Backend
+) -> Complexes:
     """Σ w e^(j 2π r̂·p) for sources (n, 3) and directions (d, 3). Neither need be of unit length."""
     terms = len(sources) * len(directions)
     if backend.name == "core" and terms > _SET_UP:

@@ -46,6 +46,8 @@ def directions(theta_deg: ArrayLike, phi_deg: ArrayLike) -> tuple[Reals, Reals, 
     try:
         theta, phi = np.broadcast_arrays(theta, phi)
     except ValueError:
-        raise InputError(f"angles of shapes {theta.shape} and {phi.shape} do not broadcast") from None
+        raise InputError(
+            f"angles of shapes {theta.shape} and {phi.shape} do not broadcast"
+        ) from None
     limits.DIRECTIONS.check(theta.size)
     return theta.ravel(), phi.ravel(), theta.shape

@@ -30,7 +30,9 @@ def design(
     `evaluations` override its `[solver]`. Files are written only to an `output` folder, and
     `progress` draws a bar on a terminal. Ctrl-C returns the best design so far.
     """
-    problem = load_problem(spec, backend, threads, method=method, seed=seed, evaluations=evaluations)
+    problem = load_problem(
+        spec, backend, threads, method=method, seed=seed, evaluations=evaluations
+    )
     if output is not None:
         check_writable(Path(output))
     with blaming(source_name(spec)), watching(progress) as monitor:

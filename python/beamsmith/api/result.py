@@ -127,7 +127,9 @@ class Design:
     def field(self, theta_deg: ArrayLike, phi_deg: ArrayLike | None = None) -> Complexes:
         """Eθ and Eφ along a last axis of 2. The angles broadcast; φ defaults to the beam's."""
         gauge = self._outcome.assessment.gauges[0]
-        theta, phi, shape = directions(theta_deg, gauge.beam.phi_deg if phi_deg is None else phi_deg)
+        theta, phi, shape = directions(
+            theta_deg, gauge.beam.phi_deg if phi_deg is None else phi_deg
+        )
         return gauge.pattern.field(theta, phi).reshape(*shape, 2)
 
     def pattern(self, theta_deg: ArrayLike, phi_deg: ArrayLike | None = None) -> Reals:

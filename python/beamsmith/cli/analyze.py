@@ -18,5 +18,7 @@ def analyze(
     as_json: options.Json = False,
 ) -> None:
     """Measure an array as it is."""
-    measured = beamsmith.analyze(file, output=output, threads=threads, backend=backend, report=report)
+    measured = beamsmith.analyze(
+        file, output=output, threads=threads, backend=backend, report=report
+    )
     conclude(measured, as_json)

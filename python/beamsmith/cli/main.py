@@ -16,7 +16,10 @@ from beamsmith.errors import BeamsmithWarning, InputError
 from beamsmith.version import __version__
 
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 for command in (design, analyze, example):
     app.command()(command)

@@ -5,7 +5,9 @@ from typing import Annotated, TypeAlias
 
 from typer import Argument, Option
 
-SpecArgument: TypeAlias = Annotated[str, Argument(metavar="SPEC", help="A spec file, or example:NAME.")]
+SpecArgument: TypeAlias = Annotated[
+    str, Argument(metavar="SPEC", help="A spec file, or example:NAME.")
+]
 Output: TypeAlias = Annotated[
     Path | None, Option("--output", "-o", metavar="DIR", help="The folder for the results.")
 ]
@@ -14,5 +16,7 @@ Seed: TypeAlias = Annotated[int | None, Option(help="Overrides the spec's seed."
 Evaluations: TypeAlias = Annotated[int | None, Option(help="Overrides the spec's budget.")]
 Threads: TypeAlias = Annotated[int | None, Option(help="By default, one per processor.")]
 Backend: TypeAlias = Annotated[str, Option(help="core, or reference for plain NumPy.")]
-Report: TypeAlias = Annotated[bool, Option("--report/--no-report", help="Write pictures and the page.")]
+Report: TypeAlias = Annotated[
+    bool, Option("--report/--no-report", help="Write pictures and the page.")
+]
 Json: TypeAlias = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]

@@ -166,7 +166,9 @@ def _hardware(document: Mapping[str, Any]) -> Hardware:
     )
 
 
-def _self_contained(document: Mapping[str, Any], hardware: Hardware, folder: Path) -> dict[str, Any]:
+def _self_contained(
+    document: Mapping[str, Any], hardware: Hardware, folder: Path
+) -> dict[str, Any]:
     """The spec, with the stored elements in place of tables that have gone."""
     tables = dict(document["spec"])
     array, weights = tables.get("array", {}), tables.get("weights", {})
@@ -183,7 +185,10 @@ def _outcome(document: Mapping[str, Any], folder: Path, backend: Backend) -> Out
     direction = number(document["beam"]["theta"]), number(document["beam"]["phi"])
     problem = build_problem(spec, backend, beam_direction=direction)
     given = problem.given
-    if (len(hardware.positions), len(hardware.lengths)) != (len(given.positions), len(given.lengths)):
+    if (len(hardware.positions), len(hardware.lengths)) != (
+        len(given.positions),
+        len(given.lengths),
+    ):
         raise InputError(f"its elements are not the {len(given.positions)} that its spec describes")
     return Outcome(
         problem,

@@ -72,7 +72,9 @@ class Assessment:
     @cached_property
     def checks(self) -> tuple[Check, ...]:
         def worst(requirement: Requirement) -> Check:
-            each = [Check(requirement, self._reached(requirement, c)) for c in range(len(self.gauges))]
+            each = [
+                Check(requirement, self._reached(requirement, c)) for c in range(len(self.gauges))
+            ]
             return each[int(np.argmin([check.margin for check in each]))]
 
         return tuple(map(worst, self.problem.requirements))

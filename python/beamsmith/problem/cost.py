@@ -32,7 +32,12 @@ def build_plan(problem: Problem, objectives: Sequence[Objective] | None = None) 
     if objectives is None:
         objectives = [problem.goal] if problem.goal else []
     terms = tuple(
-        Term(k, FIGURES.index(t.figure), o.sign * t.weight, math.nan if t.target is None else t.target)
+        Term(
+            k,
+            FIGURES.index(t.figure),
+            o.sign * t.weight,
+            math.nan if t.target is None else t.target,
+        )
         for k, o in enumerate(objectives)
         for t in o.terms
     )
@@ -45,7 +50,8 @@ def build_plan(problem: Problem, objectives: Sequence[Objective] | None = None) 
     figures = frozenset(FIGURES[i] for i in readings if i < len(FIGURES))
     largest = problem.decode(np.ones(problem.variables.dimension))
     channels = tuple(
-        _channel(problem, largest, channel, figures, zones) for channel in range(len(problem.ratios))
+        _channel(problem, largest, channel, figures, zones)
+        for channel in range(len(problem.ratios))
     )
     return Plan(problem.variables, channels, bounds, terms, max(1, len(objectives)))
 
@@ -89,7 +95,7 @@ def _channel(
 
 
 def _is_even(problem: Problem, channel: int) -> bool:
-    """Whether power is the same at θ and −θ. If that holds for a random design, it holds for all."""
+    """Whether power is the same at θ and −θ. What holds for a random design holds for all."""
     variables = problem.variables
     if problem.beam.theta_deg != 0 or variables.phase_offset_deg.varies:
         return False

@@ -79,7 +79,9 @@ class Objective:
 
 def rankable(name: str, value: float) -> float:
     """The value, or the furthest finite one where the figure does not exist."""
-    furthest = WIDEST_DEG if name.endswith("_deg") else 1e5 if name == "active_vswr" else FURTHEST_DB
+    furthest = (
+        WIDEST_DEG if name.endswith("_deg") else 1e5 if name == "active_vswr" else FURTHEST_DB
+    )
     return math.copysign(furthest, value) if math.isinf(value) else value
 
 
@@ -104,7 +106,9 @@ def build_requirements(spec: Spec, beam: Beam) -> tuple[Requirement, ...]:
         theta = beam.theta_deg if null.theta is None else null.theta
         phi = beam.phi_deg if null.phi is None else null.phi
         box = Box((theta, theta), (phi, phi))
-        found.append(Requirement(f"null {number} at {_where(box)}", high=-abs(null.depth_db), zone=box))
+        found.append(
+            Requirement(f"null {number} at {_where(box)}", high=-abs(null.depth_db), zone=box)
+        )
     for number, mask in enumerate(spec.mask, 1):
         box = beam.box(mask.theta, mask.phi)
         if mask.max_db is not None:

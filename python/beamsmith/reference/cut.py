@@ -91,7 +91,9 @@ class Lobes:
         turning = (rise[:-1] < 0) & (rise[1:] >= 0)
         flattest = (rise[:-1] > flat) & (rise[1:] < rise[:-1]) & (rise[:-1] < 0)
         noise = here <= NOISE * self.beam_power
-        ends = np.flatnonzero(noise | (turning | flattest) & (here < THREE_DB_DOWN * self.beam_power))
+        ends = np.flatnonzero(
+            noise | (turning | flattest) & (here < THREE_DB_DOWN * self.beam_power)
+        )
         if not len(ends):
             return self._end(side), 0.0
         first = ends[0]

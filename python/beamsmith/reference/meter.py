@@ -36,9 +36,13 @@ class Meter:
         assert arc is not None
         if arc not in self._traced:
             # θ̂ and φ̂ swing round where the cross cut passes a pole; its magnitude is smooth.
-            planes = np.sqrt(self.power)[None] if arc is self.survey.cross else self.response.samples
+            planes = (
+                np.sqrt(self.power)[None] if arc is self.survey.cross else self.response.samples
+            )
             cut = Cut(planes[:, arc.first : arc.first + arc.count], arc.periodic, arc.beam_at)
-            self._traced[arc] = Lobes(cut, arc.beam_at, self.beam_power, arc.mirrored, SHOULDER_SLACK)
+            self._traced[arc] = Lobes(
+                cut, arc.beam_at, self.beam_power, arc.mirrored, SHOULDER_SLACK
+            )
         return self._traced[arc], arc.step_deg
 
     def _zone_db(self, zone: Zone) -> float:

@@ -23,7 +23,9 @@ class Response(NamedTuple):
 def worst_vswr(volts: Complexes, amperes: Complexes, reference_ohms: Reals) -> float:
     """A port that returns more than it is sent has no VSWR. It reads as a vast one that ranks."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        reflection = np.abs(volts - reference_ohms * amperes) / np.abs(volts + reference_ohms * amperes)
+        reflection = np.abs(volts - reference_ohms * amperes) / np.abs(
+            volts + reference_ohms * amperes
+        )
     vswr = (1 + reflection) / (1 - np.minimum(reflection, NEARLY_TOTAL))
     return float(np.fmax.reduce(vswr, initial=np.nan))
 

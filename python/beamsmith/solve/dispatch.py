@@ -40,16 +40,20 @@ def _check(problem: Problem, run: Run) -> None:
         if run.method in METHODS:
             METHODS[run.method].read_settings(run.settings)
         for key in run.settings if run.method in _ROUTES else ():
-            raise unknown(f"{run.method} setting", key, ["method", "seed", "population", "evaluations"])
+            raise unknown(
+                f"{run.method} setting", key, ["method", "seed", "population", "evaluations"]
+            )
     if not problem.spec.vary.model_fields_set - {"symmetric"}:
         raise InputError("[vary] names nothing that may change; add a key to it, or use `analyze`")
     if problem.goal is None and not problem.requirements:
-        cure = "use `tradeoff`" if problem.objectives else "add a [goal], [limits], a null or a mask"
+        cure = (
+            "use `tradeoff`" if problem.objectives else "add a [goal], [limits], a null or a mask"
+        )
         raise InputError(f"the spec has no goal and no limit; {cure}")
 
 
 def _normalised(problem: Problem, hardware: Hardware) -> Hardware:
-    """No figure depends on the scale of the weights, so the largest goes to the top of its range."""
+    """No figure depends on the weights' scale, so the largest goes to the top of its range."""
     variables, largest = problem.variables, np.abs(hardware.amplitude).max()
     knob = variables.amplitude
     free = (knob.variable[problem.antenna.driven] >= 0).all() and variables.active < 0

@@ -48,8 +48,12 @@ class Run:
                 violation, value = search.best_score[:2]
                 if violation == 0 and sign == 0:
                     break
-                best = f"{sign * value:.3f}" if violation == 0 else f"limits missed by {violation:.3g}"
+                best = (
+                    f"{sign * value:.3f}" if violation == 0 else f"limits missed by {violation:.3g}"
+                )
                 self.monitor.progress(search.used, best)
         except KeyboardInterrupt:
             self.interrupted = True
-        self.used += search.used if sign or search.best_score[0] else search.improvements.evaluations[-1]
+        self.used += (
+            search.used if sign or search.best_score[0] else search.improvements.evaluations[-1]
+        )

@@ -43,7 +43,10 @@ def truly_best(problem: Problem, improvements: Improvements, *, hurry: bool = Fa
     back = 0
     while back < len(improvements):
         estimate = tuple(improvements.scores[-1 - back])
-        if best and (hurry or best.rank <= (estimate[0] + TOLERANCE * (estimate[0] > 0), estimate[1] + _AGREEMENT)):
+        if best and (
+            hurry
+            or best.rank <= (estimate[0] + TOLERANCE * (estimate[0] > 0), estimate[1] + _AGREEMENT)
+        ):
             break
         found = assess_point(problem, improvements.points[-1 - back])
         if found and (best is None or found.rank < best.rank):
@@ -58,12 +61,18 @@ def corrected(aimed: Problem, cost: ArrayCost, point: Reals, true: Assessment) -
     zones = [requirement for requirement in aimed.requirements if requirement.zone]
     moved: list[Requirement] = []
     for requirement, check in zip(aimed.requirements, true.checks, strict=True):
-        reading = len(FIGURES) + zones.index(requirement) if requirement.zone else FIGURES.index(requirement.name)
+        reading = (
+            len(FIGURES) + zones.index(requirement)
+            if requirement.zone
+            else FIGURES.index(requirement.name)
+        )
         if not check.met and np.isfinite(check.reached):
             own, reached = check.requirement, rankable(requirement.name, check.reached)
             if reached > own.high:
                 error = reached - readings[:, reading].max()
-                requirement = replace(requirement, high=min(requirement.high, own.high - 1.2 * error))
+                requirement = replace(
+                    requirement, high=min(requirement.high, own.high - 1.2 * error)
+                )
             else:
                 error = readings[:, reading].min() - reached
                 requirement = replace(requirement, low=max(requirement.low, own.low + 1.2 * error))

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from beamsmith.errors import InputError, unknown
 from beamsmith.problem.spec.hardware import Array, Element, IsotropicElement, Weights
-from beamsmith.problem.spec.values import Frequency, Table, frequency, hertz, list_of, shown
+from beamsmith.problem.spec.values import Frequencies, Frequency, Table, hertz, shown
 from beamsmith.problem.spec.wishes import (
     Beam,
     Figure,
@@ -36,7 +36,7 @@ class Spec(Table):
 
     title: str = ""
     frequency: Frequency | None = None
-    band: Annotated[tuple[float | str, ...], BeforeValidator(list_of(frequency))] = ()
+    band: Frequencies = ()
     array: Array
     element: Element = Field(default_factory=lambda: IsotropicElement(kind="isotropic"))
     weights: Weights = Field(default_factory=Weights)

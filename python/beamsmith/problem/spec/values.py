@@ -70,7 +70,9 @@ def between(low: float, high: float, *, above: bool = False) -> Callable[[object
     def read(value: object) -> float:
         if not low <= (found := number(value)) <= high or (above and found == low):
             upper = f" and at most {high:g}" if high < math.inf else ""
-            raise InputError(f"must be {'above' if above else 'at least'} {low:g}{upper}, not {found:g}")
+            raise InputError(
+                f"must be {'above' if above else 'at least'} {low:g}{upper}, not {found:g}"
+            )
         return found
 
     return read
@@ -91,13 +93,17 @@ def whole(least: int, most: float = LARGEST) -> Callable[[object], int]:
 
 
 def _is_list(value: object) -> bool:
-    return isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim > 0)
+    return isinstance(value, list | tuple | range) or (
+        isinstance(value, np.ndarray) and value.ndim > 0
+    )
 
 
 def list_of(read: Callable[[object], T], size: int | None = None) -> Callable[[Any], tuple[T, ...]]:
     def read_all(values: Any) -> tuple[T, ...]:
         if not _is_list(values) or (size is not None and len(values) != size):
-            raise InputError(f"must be a list{f' of {size} values' if size else ''}, not {shown(values)}")
+            raise InputError(
+                f"must be a list{f' of {size} values' if size else ''}, not {shown(values)}"
+            )
         items = []
         for index, value in enumerate(values, 1):
             try:
@@ -153,7 +159,9 @@ def wavelengths_per(unit: str, frequency_hz: float | None) -> float:
     if unit not in METRES:
         raise unknown("unit", unit, [*METRES, "wavelength"])
     if frequency_hz is None:
-        raise InputError(f'a length in {unit} needs a frequency; add one, as in frequency = "10 GHz"')
+        raise InputError(
+            f'a length in {unit} needs a frequency; add one, as in frequency = "10 GHz"'
+        )
     return METRES[unit] * frequency_hz / LIGHT_SPEED_M_PER_S
 
 
@@ -173,7 +181,9 @@ def length(value: object) -> float | str:
 def frequency(value: object) -> float | str:
     found = value if isinstance(value, str) else number(value)
     if not 1e3 <= hertz(found) <= LARGEST:
-        raise InputError(f'must be 1 kHz or more, not {shown(value)}; give its unit, as in "10 GHz"')
+        raise InputError(
+            f'must be 1 kHz or more, not {shown(value)}; give its unit, as in "10 GHz"'
+        )
     return found
 
 
@@ -208,6 +218,7 @@ Flag: TypeAlias = Annotated[bool, BeforeValidator(_flag)]
 Theta: TypeAlias = Annotated[float, BeforeValidator(between(-180, 180))]
 Phi: TypeAlias = Annotated[float, BeforeValidator(between(-360, 360))]
 Frequency: TypeAlias = Annotated[float | str, BeforeValidator(frequency)]
+Frequencies: TypeAlias = Annotated[tuple[float | str, ...], BeforeValidator(list_of(frequency))]
 Length: TypeAlias = Annotated[float | str, BeforeValidator(length)]
 Lengths: TypeAlias = Annotated[
     float | str | tuple[float | str, ...], BeforeValidator(one_or_many(length))

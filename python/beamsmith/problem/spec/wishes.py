@@ -138,7 +138,9 @@ def _phi_range(value: object) -> tuple[float, float]:
 
 
 class Mask(Table):
-    theta: Annotated[tuple[float, float], BeforeValidator(rising_pair(between(-180, 180)))] | None = None
+    theta: (
+        Annotated[tuple[float, float], BeforeValidator(rising_pair(between(-180, 180)))] | None
+    ) = None
     phi: Annotated[tuple[float, float], BeforeValidator(_phi_range)] | None = None
     min_db: Number | None = None
     max_db: Number | None = None
