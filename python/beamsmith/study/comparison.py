@@ -92,7 +92,8 @@ class Comparison:
     def values(self, method: str) -> Reals:
         """Those of its runs that keep the limits, best first."""
         kept = np.array([run.value for run in self.runs_of(method) if run.met])
-        return self._sign * np.sort(self._sign * kept[np.isfinite(kept)])
+        rising: Reals = np.sort(kept[np.isfinite(kept)])
+        return rising[:: self._sign]
 
     @cached_property
     def summaries(self) -> dict[str, Summary]:
