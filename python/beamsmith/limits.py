@@ -30,6 +30,7 @@ WIRE_UNKNOWNS = Limit("wire unknowns", 15_000)
 WIRE_GAPS = Limit("feeds, lumped loads and ends of lines", 5_000)
 
 POPULATION = Limit("members in a population", 100_000)
+CONVEX_WEIGHTS = Limit("weights for the convex method", 3_000)
 
 FILE_BYTES = Limit("bytes in a file", 500_000_000)
 SPEC_CHARACTERS = Limit("characters in a spec", 20_000_000)

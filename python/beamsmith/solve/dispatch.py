@@ -9,12 +9,16 @@ from beamsmith.errors import InputError, blaming, unknown
 from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
+from beamsmith.solve import convex
 from beamsmith.solve.auto import auto_design
 from beamsmith.solve.methods import METHODS
 from beamsmith.solve.run import Run
 from beamsmith.solve.searching import search_design
 
-_ROUTES: dict[str, Callable[[Problem, Run], Outcome]] = {"auto": auto_design}
+_ROUTES: dict[str, Callable[[Problem, Run], Outcome]] = {
+    "auto": auto_design,
+    "convex": convex.convex_design,
+}
 
 
 def solve(problem: Problem, run: Run) -> Outcome:
@@ -39,10 +43,8 @@ def _check(problem: Problem, run: Run) -> None:
             raise unknown("method", run.method, [*_ROUTES, *METHODS])
         if run.method in METHODS:
             METHODS[run.method].read_settings(run.settings)
-        for key in run.settings if run.method in _ROUTES else ():
-            raise unknown(
-                f"{run.method} setting", key, ["method", "seed", "population", "evaluations"]
-            )
+        else:
+            convex.read_settings(run.settings)
     if not problem.spec.vary.model_fields_set - {"symmetric"}:
         raise InputError("[vary] names nothing that may change; add a key to it, or use `analyze`")
     if problem.goal is None and not problem.requirements:

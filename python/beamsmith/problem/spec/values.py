@@ -20,7 +20,7 @@ from pydantic import (
 )
 
 from beamsmith.errors import InputError, unknown
-from beamsmith.formats.columns import METRES
+from beamsmith.formats.units import METRES
 
 LIGHT_SPEED_M_PER_S = 299_792_458.0
 LARGEST = 1e15

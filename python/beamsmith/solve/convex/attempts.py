@@ -1,0 +1,115 @@
+"""The best weights for one geometry: limits first, then the goal."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from beamsmith.problem.antenna import Hardware
+from beamsmith.problem.assessment import Assessment
+from beamsmith.problem.problem import Problem
+from beamsmith.problem.requirements import Requirement
+from beamsmith.solve.convex.formulation import Formulation
+from beamsmith.solve.convex.scope import SHAPING
+from beamsmith.solve.convex.sequence import Options, Settled, settle
+
+# In radians across a lower mask. A level phase tends to stay level, and is seldom the best.
+_BENDS = (2.0, 0.7, 4.0, 0.0)
+_GOAL_STEP = 0.002  # degrees or dB
+_WIDEST = {"dynamic_range_db": 120.0, "pointing_error_deg": 89.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """Weights from a formulation. `excess` is the worst of its limits' ratios over their levels."""
+
+    formulation: Formulation
+    settled: Settled
+    excess: float
+
+    @cached_property
+    def hardware(self) -> Hardware:
+        return self.formulation.hardware(self.settled.x)
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        return Assessment(self.formulation.problem, self.hardware)
+
+
+def nearest(form: Formulation, options: Options, *, decide: bool = False) -> Attempt:
+    """The weights that miss their worst limit by the least, or keep it by the most."""
+    shapes, limits = form.aims([*form.shapes]), form.aims([*form.limits])
+    found = settle(form.channels[0], shapes, limits, form.start, options, decide=decide)
+    if found is None:
+        return Attempt(form, Settled(form.start, math.inf, math.inf), math.inf)
+    excess = (found.pushed if limits else 0.0) if found.keeps_limits else math.inf
+    return Attempt(form, found, excess)
+
+
+def _attempt(form: Formulation, options: Options) -> Attempt:
+    reference, held = form.channels[0], form.aims([*form.shapes, *form.limits])
+    found = settle(reference, held, form.goal, form.start, options)
+    if found and found.keeps_limits:
+        return Attempt(form, found, found.held)
+    # Tangents at a poor start can rule out everything, so first find weights that keep the limits.
+    near = nearest(form, options)
+    if near.excess <= 1:
+        found = settle(reference, held, form.goal, near.settled.x, options)
+    return Attempt(form, found, found.held) if found and found.keeps_limits else near
+
+
+def least_that_does(
+    excess: Callable[[int], float], fails: int, first: int, most: int
+) -> int | None:
+    """The least whole number above `fails` whose excess is at most 1, or None if `most` fails too.
+
+    The excess should fall as the number grows. Its logarithm is interpolated where it is finite.
+    """
+    low, high = (fails, math.inf), None
+    guess, last_side = min(first, most), None
+    while guess > low[0]:
+        value = math.log(max(excess(guess), 1e-300))
+        low, high = (low, (guess, value)) if value <= 0 else ((guess, value), high)
+        if high is None:
+            guess = min(2 * guess, most)
+            continue
+        gap, known = high[0] - low[0], low[1] < math.inf and high[1] > -100
+        # Halve the gap whenever interpolation lands on the same side twice.
+        share = low[1] / (low[1] - high[1]) if known and last_side != (value <= 0) else 0.5
+        guess = low[0] + min(math.ceil(share * gap), gap - 1)
+        last_side = value <= 0 if share != 0.5 else None
+    return high[0] if high else None
+
+
+def tightest(
+    problem: Problem, geometry: Hardware, figure: str, step: float, options: Options
+) -> Attempt | None:
+    """The weights that keep the other limits with the least of a `SHAPING` figure, to `step`."""
+    others = tuple(r for r in problem.requirements if r.name != figure)
+    found: dict[int, Attempt] = {}
+
+    def excess(steps: int) -> float:
+        limited = replace(problem, requirements=(*others, Requirement(figure, high=steps * step)))
+        found[steps] = nearest(
+            Formulation(limited, geometry, _bends(problem)[0]), options, decide=True
+        )
+        return found[steps].excess
+
+    most = _WIDEST.get(figure, 359.0)
+    usual = Assessment(problem, geometry).figure(figure)
+    first = usual if step < usual < most else most / 16
+    steps = least_that_does(excess, 0, math.ceil(first / step), int(most / step))
+    return None if steps is None else found[steps]
+
+
+def _bends(problem: Problem) -> tuple[float, ...]:
+    shaped = any(r.zone and r.lowest for r in problem.requirements)
+    return _BENDS if shaped and problem.variables.phase_offset_deg.varies else (0.0,)
+
+
+def best_attempt(problem: Problem, geometry: Hardware, options: Options) -> Attempt:
+    figure = problem.goal and problem.goal.figure
+    if figure in SHAPING and (found := tightest(problem, geometry, figure, _GOAL_STEP, options)):
+        return Attempt(Formulation(problem, geometry), found.settled, found.excess)
+    attempts = [_attempt(Formulation(problem, geometry, bend), options) for bend in _bends(problem)]
+    return attempts[0] if len(attempts) == 1 else min(attempts, key=lambda a: a.assessment.rank)

@@ -1,0 +1,134 @@
+"""The convex method from end to end: the design, and what can be proven about it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from beamsmith.errors import InputError, unknown
+from beamsmith.problem.antenna import Hardware
+from beamsmith.problem.outcome import Outcome
+from beamsmith.problem.problem import Problem
+from beamsmith.solve.convex.attempts import Attempt, best_attempt
+from beamsmith.solve.convex.diagnosis import Diagnosis, diagnose, tolerated
+from beamsmith.solve.convex.formulation import Formulation
+from beamsmith.solve.convex.proof import proven_floor
+from beamsmith.solve.convex.scope import SCALES, is_left_out, obstacle, weights_obstacle
+from beamsmith.solve.convex.sequence import LEAST_RATIO, Options, Settled
+from beamsmith.solve.run import Run
+from beamsmith.solve.searching import search_design
+from beamsmith.solve.settings import Number
+
+_NOISE_GAIN = "least_noise_gain_db"
+SETTINGS = {
+    _NOISE_GAIN: Number(
+        -10.0, -120, 40, "the least beam for the size of the weights, against one element's"
+    )
+}
+# A bound is refined until it lies within this share of the design's own ratio: 0.02 dB.
+_CLOSE_BOUND = 2.3e-3
+
+
+def read_settings(given: Mapping[str, object]) -> Options:
+    for name in given:
+        if name not in SETTINGS:
+            raise unknown(
+                "setting", name, [*SETTINGS, "method", "seed", "population", "evaluations"]
+            )
+    setting = SETTINGS[_NOISE_GAIN]
+    return Options(10 ** (setting.read(_NOISE_GAIN, given.get(_NOISE_GAIN, setting.default)) / 10))
+
+
+def best_weights(problem: Problem, geometry: Hardware, *, closeness_db: float = 0.01) -> Hardware:
+    """`geometry` with the best weights for its positions and lengths, or else the nearest ones.
+
+    Nothing is proven, and the goal is settled only to `closeness_db`. It needs a problem without a
+    `weights_obstacle`.
+    """
+    if reason := weights_obstacle(problem):
+        raise InputError(f"the convex method does not apply: {reason}")
+    options = Options(closeness=10 ** (closeness_db / 20) - 1)
+    return best_attempt(problem, geometry, options).hardware
+
+
+def _bound(found: Attempt) -> float | None:
+    form, reached = found.formulation, found.settled.pushed
+    figure = form.problem.goal and form.problem.goal.figure
+    if figure not in SCALES or not form.goal or reached < 2 * LEAST_RATIO:
+        return None
+    held = tolerated(form, [*form.limits, *form.shapes])
+    floor = proven_floor(held, form.goal, found.settled.x, reached, reached * (1 - _CLOSE_BOUND))
+    return SCALES[figure].figure(floor) if floor >= LEAST_RATIO else None
+
+
+def _route(form: Formulation) -> str:
+    aims = [*form.goal, *form.aims([*form.limits, *form.shapes])]
+    moving = form.shapes or any(aim.demand.exact() is None for aim in aims)
+    return "a sequence of cone programs" if moving else "a cone program, exchanging directions"
+
+
+def _notes(found: Attempt, outcome: Outcome) -> tuple[str, ...]:
+    notes = [
+        f"the convex method cannot aim at this limit on {check.requirement.name}; a search can"
+        for check in outcome.assessment.checks
+        if not check.met and is_left_out(check.requirement)
+    ]
+    if found.settled.noise_gain_binds:
+        notes.append(
+            "superdirective weights would do better on paper, but small errors would ruin them; "
+            f"to allow them, lower [solver] {_NOISE_GAIN}"
+        )
+    return tuple(notes)
+
+
+def convex_design(problem: Problem, run: Run) -> Outcome:
+    if reason := obstacle(problem):
+        raise InputError(
+            f'[solver]: the convex method does not apply: {reason}; use method = "auto"'
+        )
+    plain = read_settings(run.settings)
+    geometry = problem.decode(problem.start_point)
+    rounds: list[Settled] = []
+
+    def watch(best: Settled) -> None:
+        rounds.append(best)
+        run.monitor.progress(len(rounds))
+
+    outcome, diagnosis = None, None
+    try:
+        run.monitor.stage("cone programs")
+        found = best_attempt(problem, geometry, replace(plain, watch=watch))
+        outcome = Outcome(problem, found.hardware, "convex", _route(found.formulation))
+        if found.excess <= 1:
+            run.monitor.stage("proving a bound")
+            outcome = replace(outcome, bound=_bound(found))
+        elif not outcome.assessment.met:
+            run.monitor.stage("finding what would meet the limits")
+            diagnose(found, diagnosis := Diagnosis(outcome.assessment), plain)
+    except KeyboardInterrupt:
+        run.interrupted = True
+        if outcome is None:
+            bare = Formulation(replace(problem, requirements=(), goal=None), geometry)
+            hardware = bare.hardware(rounds[-1].x if rounds else bare.start)
+            return Outcome(problem, hardware, "convex", "cone programs")
+    if diagnosis:
+        outcome = replace(
+            outcome,
+            hardware=diagnosis.nearest.hardware,
+            impossible=diagnosis.impossible,
+            conflict=diagnosis.conflict,
+            advice=tuple(diagnosis.advice),
+        )
+    return replace(outcome, notes=_notes(found, outcome))
+
+
+def convex_then_search(problem: Problem, run: Run) -> Outcome:
+    """The convex design, or a search's if that misses a limit that the programs cannot aim at."""
+    outcome = convex_design(problem, run)
+    missed = [check.requirement for check in outcome.assessment.checks if not check.met]
+    if outcome.impossible or run.interrupted or not any(map(is_left_out, missed)):
+        return outcome
+    run.method, run.settings = "cmaes", {}
+    searched = search_design(problem, run)
+    if outcome.assessment.rank <= searched.assessment.rank:
+        return replace(outcome, notes=())
+    # The programs left a limit out, so their bound holds all the more with it.
+    return replace(searched, bound=outcome.bound)

@@ -1,0 +1,159 @@
+"""Why the limits were not met: which conflict, whether that is proven, and what would do."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from beamsmith.problem.antenna import Hardware
+from beamsmith.problem.assessment import Assessment
+from beamsmith.problem.problem import Problem, build_problem
+from beamsmith.problem.requirements import TOLERANCE, Requirement
+from beamsmith.solve.convex.attempts import Attempt, least_that_does, nearest, tightest
+from beamsmith.solve.convex.formulation import Formulation
+from beamsmith.solve.convex.proof import proven_floor
+from beamsmith.solve.convex.scope import SHAPING, scale_of
+from beamsmith.solve.convex.sequence import Aim, Options, settle
+
+_ANGLE_STEP_DEG = 0.1
+# Advice takes some tens of solves, so it is for problems on which one is quick.
+_MOST_TRADED_LIMITS = 12
+_MOST_ADVISED_ELEMENTS = 150
+_MOST_GROWTH = 8
+
+
+def tolerated(form: Formulation, names: list[str]) -> list[Aim]:
+    """These limits as a proof must take them: loosened by all that `met` lets pass."""
+    aims = []
+    for requirement in form.problem.requirements:
+        if requirement.name in names and (scale := scale_of(requirement)):
+            slack = TOLERANCE / requirement.scale
+            level = scale.ratio(
+                requirement.low - slack if scale.maximize else requirement.high + slack
+            )
+            own = form.limits.get(requirement.name, [])
+            implied = form.implied(names) if own and requirement.name == "sidelobe_db" else []
+            aims += [Aim(aim.demand, level) for aim in own + implied]
+    return aims
+
+
+def _proven_impossible(near: Attempt, names: list[str]) -> bool:
+    just_over = 1 + 1e-6
+    # Only designs that all but meet the limits need ruling out.
+    floor = proven_floor([], tolerated(near.formulation, names), near.settled.x, 1.001, just_over)
+    return floor >= just_over
+
+
+@dataclass
+class Diagnosis:
+    nearest: Assessment
+    impossible: bool = False
+    conflict: tuple[str, ...] = ()
+    advice: list[str] = field(default_factory=list)
+
+    def consider(self, hardware: Hardware) -> Assessment:
+        """Keeps the hardware if it misses the limits by less."""
+        found = Assessment(self.nearest.problem, hardware)
+        if found.violation < self.nearest.violation - TOLERANCE or not self.nearest.has_beam:
+            self.nearest = found
+        return found
+
+
+def _would_do(requirement: Requirement, found: Assessment) -> Iterator[str]:
+    """Advice from a design that misses only this requirement, rounded to the side that works."""
+    missed = [check for check in found.checks if not check.met]
+    if [check.requirement for check in missed] == [requirement] and math.isfinite(
+        missed[0].reached
+    ):
+        reached, unit = missed[0].reached, " dB" if requirement.zone else ""
+        per_unit = 100 * requirement.scale
+        if reached > requirement.high:
+            limit = f"at most {math.ceil(reached * per_unit + 0.2) / per_unit:g}"
+        else:
+            limit = f"at least {math.floor(reached * per_unit - 0.2) / per_unit:g}"
+        yield f"{requirement.name} can be {limit}{unit}"
+
+
+def _trade(near: Attempt, diagnosis: Diagnosis, options: Options) -> list[str]:
+    """Gives way on each limit in turn. Returns those that are left in conflict without the rest."""
+    form, problem = near.formulation, near.formulation.problem
+    conflict = [*form.shapes, *form.limits]
+    for requirement in problem.requirements[:_MOST_TRADED_LIMITS]:
+        name, found = requirement.name, None
+        if name in form.limits and conflict == [name] and len(form.limits) == 1:
+            found = near.hardware
+        elif name in form.limits:
+            others = form.aims([other for other in conflict if other != name])
+            given = settle(form.channels[0], others, form.limits[name], near.settled.x, options)
+            if given and given.keeps_limits:
+                found = form.hardware(given.x)
+            else:
+                conflict.remove(name)
+        elif name in SHAPING and form.space.count <= _MOST_ADVISED_ELEMENTS:
+            tight = tightest(problem, near.hardware, name, _ANGLE_STEP_DEG, options)
+            found = tight.hardware if tight else None
+        if found:
+            diagnosis.advice += _would_do(requirement, diagnosis.consider(found))
+    return conflict
+
+
+def _excess(problem: Problem, options: Options) -> float:
+    near = nearest(Formulation(replace(problem, goal=None), problem.given), options, decide=True)
+    return near.excess if near.excess > 1 or near.assessment.met else math.inf
+
+
+def _wider_beam(problem: Problem, options: Options) -> Iterator[str]:
+    if problem.beam.width_deg is None:
+        return
+
+    def excess(steps: int) -> float:
+        beam = replace(problem.beam, width_deg=steps * _ANGLE_STEP_DEG)
+        return _excess(replace(problem, beam=beam), options)
+
+    now, widest = int(problem.beam.width_deg / _ANGLE_STEP_DEG), round(180 / _ANGLE_STEP_DEG)
+    if steps := least_that_does(excess, now, 2 * now + 1, widest):
+        yield f"[beam] width_deg = {steps * _ANGLE_STEP_DEG:.1f} would meet the limits"
+
+
+def _more_elements(problem: Problem, options: Options) -> Iterator[str]:
+    """For lines, circles and grids, at the same spacing. A grid keeps its proportions."""
+    table = problem.spec.model_dump(exclude_unset=True)
+    layout, count = problem.spec.array.layout, table["array"].get("count")
+    if layout not in ("linear", "circular", "planar"):
+        return
+    sides = list(count) if layout == "planar" else [count]
+
+    def grown(longest: int) -> list[int] | int:
+        counts = [round(side * longest / max(sides)) for side in sides]
+        return counts if layout == "planar" else counts[0]
+
+    def excess(longest: int) -> float:
+        spec = type(problem.spec).model_validate(
+            table | {"array": table["array"] | {"count": grown(longest)}}
+        )
+        direction = problem.beam.theta_deg, problem.beam.phi_deg
+        return _excess(build_problem(spec, problem.backend, beam_direction=direction), options)
+
+    growth = min(_MOST_GROWTH, (_MOST_ADVISED_ELEMENTS / math.prod(sides)) ** (1 / len(sides)))
+    try:
+        longest = least_that_does(excess, max(sides), 2 * max(sides), int(growth * max(sides)))
+    except ValueError:  # the spec lists a value per element, so it has no larger form
+        return
+    if longest:
+        yield f"[array] count = {grown(longest)} would meet the limits"
+
+
+def diagnose(near: Attempt, diagnosis: Diagnosis, options: Options) -> None:
+    """Fills in the diagnosis, the most useful parts first, so that an interrupt loses the least."""
+    form, problem = near.formulation, near.formulation.problem
+    everything = [*form.shapes, *form.limits]
+    # The range of the amplitudes is part of every program.
+    ranges = [r.name for r in problem.requirements if r.name == "dynamic_range_db"]
+    if _proven_impossible(near, everything):
+        diagnosis.impossible, diagnosis.conflict = True, (*everything, *ranges)
+    conflict = _trade(near, diagnosis, options)
+    if diagnosis.impossible and conflict != everything and _proven_impossible(near, conflict):
+        diagnosis.conflict = (*conflict, *ranges)
+    if form.space.count <= _MOST_ADVISED_ELEMENTS and not diagnosis.nearest.met:
+        if "sidelobe_db" in conflict:
+            diagnosis.advice += _wider_beam(problem, options)
+        diagnosis.advice += _more_elements(problem, options)

@@ -1,0 +1,162 @@
+"""Levels that no allowed design can beat.
+
+A proof may only ever loosen the problem. It keeps some of the directions, some of the requirements
+and a convex set round the allowed weights, and it has no price on the weights and no guard against
+superdirectivity.
+
+What remains to be made convex is |bottom·x| = 1, usually the beam's field, whose phase and
+polarisation are free. Its values are split into cells, each spanned by a few unit vectors. A value
+Σλᵢvᵢ with λ ≥ 0 and Σλ = 1 has a size of at most 1, so each cell gives a cone program that is
+looser than the problem, and the least over all cells is a bound. The weakest cell is halved until
+the bound is close. Most problems have just one cell.
+"""
+
+import heapq
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from beamsmith.arrays import Reals
+from beamsmith.solve.convex.certificate import Region, proven_least
+from beamsmith.solve.convex.channel import Channel
+from beamsmith.solve.convex.program import Cones, assemble, extra_names
+from beamsmith.solve.convex.sequence import PUSH, Aim
+
+# A proof covers weights whose fields cancel by up to 200 dB in the beam direction.
+MOST_CANCELLATION = 1e10
+_ROUNDING = 1e-12
+_TOLERANCE = 1e-9
+_MOST_RANK = 4
+_MOST_CELLS = 60
+_MOST_WORK = 1e9  # of rows × unknowns², summed over the cells
+
+
+@dataclass(frozen=True)
+class _Bottom:
+    """Rows (rank, unknowns) with the size of a bottom. The first is the design's own direction."""
+
+    rows: Reals
+
+    @staticmethod
+    def of(block: Reals, x: Reals) -> "_Bottom":
+        _, sizes, axes = np.linalg.svd(block[0], full_matrices=False)
+        rows = (sizes[:, None] * axes)[sizes > _ROUNDING * sizes[0]]
+        turn = np.linalg.qr((rows @ x)[:, None], mode="complete")[0].T
+        return _Bottom(np.copysign(1, turn[0] @ rows @ x) * turn @ rows)
+
+    def times(self, block: Reals) -> float | None:
+        """The least c with ‖block·x‖ ≤ c‖rows·x‖ for all x, if there is one."""
+        mix = np.linalg.lstsq(self.rows.T, block[0].T, rcond=None)[0].T
+        if np.linalg.norm(mix @ self.rows - block[0]) > _ROUNDING * np.linalg.norm(block):
+            return None
+        return float(np.linalg.norm(mix, 2))
+
+    def tops(self, aims: list[Aim], factor: float = 1.0) -> list[Reals]:
+        """Blocks no larger than this bottom, in any design that keeps the aims times `factor`."""
+        blocks = []
+        for aim in aims:
+            if (exact := aim.demand.exact()) and (times := self.times(exact[1])):
+                blocks += [top / (aim.level * factor * times) for top in exact[0]]
+        return blocks
+
+    def without_common_phase(self) -> Reals:
+        """The rows, less the one that a turn of all the phases together can always make zero."""
+        real, imaginary = np.split(self.rows[0], 2)
+        quadrature = np.concatenate([-imaginary, real])
+        mix = np.linalg.lstsq(self.rows.T, quadrature, rcond=None)[0]
+        if np.linalg.norm(mix @ self.rows - quadrature) > _ROUNDING * np.linalg.norm(quadrature):
+            return self.rows
+        turn = np.linalg.qr(np.column_stack([np.eye(len(mix))[0], mix]), mode="complete")[0].T
+        return np.vstack([self.rows[:1], turn[2:] @ self.rows])
+
+
+class _Relaxation:
+    """Asks of each cell: how far below `value` could a design there take the pushed aims?"""
+
+    def __init__(
+        self, channel: Channel, bottom: _Bottom, held: list[Reals], pushed: list[Reals]
+    ) -> None:
+        space, self._backend = channel.space, channel.backend
+        turns = space.turns_freely and space.swing > 0
+        self._rows = bottom.without_common_phase() if turns else bottom.rows
+        self._blocks = [
+            *(Cones(top, None, 1.0, ((PUSH, 1.0),)) for top in pushed),
+            *(Cones(top, None, 1.0) for top in held),
+            *space.outer_cones(),
+        ]
+        gain = space.least_gain(self._rows[0])
+        # The first row is then positive for every design, or can be made so by a common phase.
+        self._one_sided = gain > 0 or space.turns_freely
+        reach = MOST_CANCELLATION / np.linalg.norm(self._rows[0])
+        tops = [*held, *pushed, self._rows[None]]
+        self.work = sum(top.size for top in tops) * space.unknowns
+        if gain * reach > 1e4:
+            self._region = Region(1 / gain)
+        else:
+            # A design that beats the value keeps each of these blocks within 1.
+            rows = np.vstack([top.reshape(-1, space.unknowns) for top in tops])
+            self._region = Region.within(reach, rows / np.sqrt(sum(map(len, tops))))
+
+    def first_cells(self) -> list[Reals]:
+        signs = [(1,) if self._one_sided else (1, -1)] + [(1, -1)] * (len(self._rows) - 1)
+        return [np.diag(np.array(choice, dtype=float)) for choice in itertools.product(*signs)]
+
+    def least_share(self, cell: Reals) -> float:
+        """The columns of `cell` are its unit vectors."""
+        shares = np.asarray(np.linalg.solve(cell, self._rows), dtype=float)
+        blocks = self._blocks + ([Cones.linear(shares)] if len(cell) > 1 else [])
+        program = assemble(blocks, shares.sum(axis=0), {PUSH: 1.0})
+        reaches = [1.0 if name == PUSH else self._region.reach for name in extra_names(blocks)]
+        found = program.solve(self._backend, _TOLERANCE)
+        return min(1.0, 1 + proven_least(program, found, self._region, np.array(reaches)))
+
+
+def _halves(cell: Reals) -> list[Reals]:
+    """The cell cut across its longest edge."""
+    ends = np.unravel_index(np.argmin(cell.T @ cell), cell.shape)
+    middle = cell[:, ends[0]] + cell[:, ends[1]]
+    halves = [cell.copy(), cell.copy()]
+    for half, end in zip(halves, ends, strict=True):
+        half[:, end] = middle / np.linalg.norm(middle)
+    return halves
+
+
+def _least_share(relaxation: _Relaxation, enough: float) -> float:
+    order = itertools.count()
+    cells = [(relaxation.least_share(c), next(order), c) for c in relaxation.first_cells()]
+    heapq.heapify(cells)
+    for _ in range(int(min(_MOST_CELLS, _MOST_WORK / relaxation.work)) // 2):
+        share, _, cell = cells[0]
+        # Halving can regain no more than the cell's own width has lost.
+        narrowness = np.sqrt(max(np.min(cell.T @ cell), 0))
+        if share >= enough or narrowness > 0.999:
+            break
+        heapq.heappop(cells)
+        for half in _halves(cell):
+            heapq.heappush(cells, (max(share, relaxation.least_share(half)), next(order), half))
+    return cells[0][0]
+
+
+def proven_floor(
+    held: list[Aim], pushed: list[Aim], x: Reals, value: float, enough: float
+) -> float:
+    """A number that the worst pushed ratio over level cannot go below, or 0 if none is proven.
+
+    It holds for every allowed design that keeps the held aims. `value`
+    is what the design x reached, and the work stops once `enough` is proven.
+    """
+    floor = 0.0
+    done: list[_Bottom] = []
+    for aim in pushed:
+        exact = aim.demand.exact()
+        if floor >= enough or not exact or exact[1].shape[1] > _MOST_RANK or not exact[1].any():
+            continue
+        if any(bottom.times(exact[1]) for bottom in done):
+            continue
+        bottom = _Bottom.of(exact[1], x)
+        done.append(bottom)
+        if tops := bottom.tops(pushed, value):
+            relaxation = _Relaxation(aim.demand.channel, bottom, bottom.tops(held), tops)
+            floor = max(floor, value * _least_share(relaxation, enough / value))
+    return floor

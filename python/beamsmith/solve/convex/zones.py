@@ -1,0 +1,216 @@
+"""Levels over a part of the sky.
+
+A program can hold only so many directions. It starts with a coarse mesh, and gains the true peaks
+of each design that break the level, until there are none.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from beamsmith.antenna.directions import angle_between_deg, unit_vectors
+from beamsmith.antenna.domains import Domain, Mesh
+from beamsmith.antenna.pattern import Pattern, Summits, mesh_peaks
+from beamsmith.arrays import Complexes, Flags, Indices, Reals
+from beamsmith.errors import InputError
+from beamsmith.reference.sheet import joined_to
+from beamsmith.solve.convex.channel import Channel
+from beamsmith.solve.convex.demands import Demand, Ratios
+from beamsmith.solve.convex.program import stacked, tangent
+
+_SAMPLES_PER_LOBE_ON_AN_ARC = 3.0
+_SAMPLES_PER_LOBE_ON_A_SHEET = 1.5
+_HALVINGS = 6  # leaves an error under 0.001 dB
+
+
+class _Survey:
+    """One domain, with a mesh that shows every lobe and a coarser one to start a program from."""
+
+    def __init__(self, channel: Channel, domain: Domain) -> None:
+        self.domain, self._extent = domain, channel.extent
+        self.mesh: Mesh = Pattern(channel.model, channel.space.factors).mesh(domain)
+        self.angles = domain.angles(self.mesh.points)
+        if not channel.model.covers(*self.angles).all():
+            raise InputError(
+                "the imported pattern does not cover every direction that the spec asks about; "
+                "narrow the region or the mask, or import a fuller pattern"
+            )
+
+    def coarse_angles(self, density: float = 1.0) -> tuple[Reals, Reals]:
+        normal = self.domain.normal
+        per_lobe = _SAMPLES_PER_LOBE_ON_A_SHEET if normal is None else _SAMPLES_PER_LOBE_ON_AN_ARC
+        step_deg = self._extent.lobe_deg(normal) / (per_lobe * density)
+        return self.domain.angles(self.domain.mesh(step_deg).points)
+
+    def climb(self, pattern: Pattern, starts: Indices, *, lowest: bool = False) -> Summits:
+        points = self.mesh.points[starts]
+        return pattern.climb(
+            self.domain, points, self.mesh.steps, lowest=lowest, halvings=_HALVINGS
+        )
+
+
+def _distinct(blocks: Reals) -> Indices:
+    """One of each set of blocks that have the same size for every x, as mirror images do."""
+    probes = np.random.default_rng(0).normal(size=(blocks.shape[2], 3))
+    sizes = np.linalg.norm(blocks @ probes, axis=1)
+    marks = np.round(sizes / (sizes.max(initial=0) or 1), 7)
+    return np.sort(np.unique(marks, axis=0, return_index=True)[1])
+
+
+class Ceiling(Demand):
+    """The highest field in some domains, over the beam's: side lobes, nulls and upper masks."""
+
+    def __init__(self, channel: Channel, domains: tuple[Domain, ...]) -> None:
+        super().__init__(channel)
+        self._surveys = [_Survey(channel, domain) for domain in domains]
+        self._tops: list[Reals] = []
+        self._learn([survey.coarse_angles() for survey in self._surveys])
+
+    def _learn(self, places: list[tuple[Reals, Reals]]) -> None:
+        if places and (batches := self.channel.size_rows(*np.hstack(places))):
+            top = stacked(batches)
+            self._tops.append(top[_distinct(top)])
+
+    def examine(self, x: Reals, level: float) -> float:
+        pattern, highest, places = self.channel.pattern(x), 0.0, []
+        for survey in self._surveys:
+            power = pattern.power(*survey.angles)
+            tops = mesh_peaks(survey.mesh, power)
+            found = survey.climb(pattern, tops[power[tops] >= min(power.max(), level**2) / 2])
+            over = found.power > level**2
+            places.append((found.theta_deg[over], found.phi_deg[over]))
+            highest = max(highest, float(found.power.max()))
+        self._learn(places)
+        return float(np.sqrt(highest))
+
+    def ratios(self, x: Reals) -> list[Ratios]:
+        return [Ratios(top) for top in self._tops]
+
+    def exact(self) -> tuple[list[Reals], Reals]:
+        return self._tops, self.channel.beam_rows
+
+
+class Floor(Demand):
+    """The beam's field over the lowest in a domain: a lower mask.
+
+    Nothing says what phase the field should have there, and each choice leads to its own design.
+    The first program asks for one that bends by `bend` radians from the middle to the ends.
+    """
+
+    def __init__(self, channel: Channel, domain: Domain, bend: float) -> None:
+        super().__init__(channel)
+        self._survey, self._bend = _Survey(channel, domain), bend
+        self._first = self._survey.coarse_angles(density=2)
+        self._bottom = stacked(channel.size_rows(*self._first))
+        self._started = False
+
+    def _first_tangents(self, x: Reals) -> Reals:
+        channel = self.channel
+        theta_deg, phi_deg = np.hstack([self._first, channel.beam_angles])
+        vectors, fields = (
+            unit_vectors(theta_deg, phi_deg),
+            channel.centred_fields(theta_deg, phi_deg),
+        )
+        # The middle port's field, moved to the very centre, lends its polarisation and its phase.
+        offsets = channel.model.positions - channel.extent.centre
+        port = np.argmin(np.linalg.norm(offsets, axis=1))
+        spread = np.sum((vectors - vectors[:-1].mean(axis=0)) ** 2, axis=1)
+        phase = self._bend * spread / (spread.max() or 1) - 2 * np.pi * vectors @ offsets[port]
+        wanted: Complexes = fields[:, :, port] * np.exp(1j * phase)[:, None]
+        wanted /= np.maximum(np.linalg.norm(wanted, axis=1, keepdims=True), 1e-100)
+        wanted *= np.exp(1j * np.angle(np.vdot(wanted[-1], fields[-1] @ channel.space.weights(x))))
+        return channel.space.rows(wanted.conj()[:-1, None] @ fields[:-1])[:, 0]
+
+    def ratios(self, x: Reals) -> list[Ratios]:
+        under = tangent(self._bottom, x) if self._started else self._first_tangents(x)
+        beam = self.channel.beam_rows
+        return [Ratios(np.broadcast_to(beam, (len(under), *beam.shape[1:])), under)]
+
+    def moved(self, extras: dict[str, float]) -> None:
+        self._started = True
+
+    def examine(self, x: Reals, level: float) -> float:
+        pattern, survey = self.channel.pattern(x), self._survey
+        dips = mesh_peaks(survey.mesh, -pattern.power(*survey.angles))
+        found = survey.climb(pattern, dips, lowest=True)
+        if self._started:
+            under = found.power * level**2 < 1
+            more = self.channel.size_rows(found.theta_deg[under], found.phi_deg[under])
+            self._bottom = stacked([self._bottom, *more])
+        return float(1 / np.sqrt(max(found.power.min(), 1e-100)))
+
+
+class FreeSidelobes(Demand):
+    """The highest side lobe over the beam, where the main lobe ends at its own first minima.
+
+    Each program holds what lay outside the main lobe of the design before it. The first holds what
+    lies beyond `edges`, unit vectors (2, 3) of where the main lobe is expected to end, if given.
+    """
+
+    def __init__(self, channel: Channel, edges: Reals | None) -> None:
+        super().__init__(channel)
+        beam = channel.beam
+        region = beam.sky() if beam.two_dimensional else beam.box(None, None)
+        self._survey = _Survey(channel, region)
+        self._vectors = unit_vectors(*self._survey.angles)
+        self._edges = edges
+        self._outside = np.zeros(len(self._vectors), dtype=np.bool_)
+        if edges is not None:
+            reach = angle_between_deg(edges, beam.direction)[np.argmax(self._vectors @ edges.T, 1)]
+            self._outside = angle_between_deg(self._vectors, beam.direction) >= reach
+        # Each batch of places keeps the samples of the mesh that say which lobe they belong to.
+        self._tops: list[tuple[Reals, Indices]] = []
+        samples = self._coarse_samples()
+        theta_deg, phi_deg = self._survey.angles
+        self._learn(theta_deg[samples], phi_deg[samples], samples)
+
+    def _coarse_samples(self) -> Indices:
+        mesh = self._survey.mesh
+        stride = np.sqrt(len(mesh.points) / len(self._survey.coarse_angles()[0])) ** (
+            1 if self.channel.beam.two_dimensional else 2
+        )
+        cells = np.floor(mesh.points / np.maximum(stride * mesh.steps, 1e-9))
+        return np.unique(cells, axis=0, return_index=True)[1]
+
+    def _learn(self, theta_deg: Reals, phi_deg: Reals, samples: Indices) -> None:
+        if len(samples):
+            self._tops.append((stacked(self.channel.size_rows(theta_deg, phi_deg)), samples))
+
+    @cached_property
+    def _beam_sample(self) -> int:
+        return int(np.argmax(self._vectors @ self.channel.beam.direction))
+
+    def _crests(self, power: Reals) -> Indices:
+        """The sample that a climb from each sample ends at."""
+        own = np.arange(len(power))
+        around = np.column_stack([own, self._survey.mesh.neighbours])
+        crests: Indices = around[own, power[around].argmax(axis=1)]
+        while not np.array_equal(further := crests[crests], crests):
+            crests = further
+        return crests
+
+    def examine(self, x: Reals, level: float) -> float:
+        pattern, survey = self.channel.pattern(x), self._survey
+        power = pattern.power(*survey.angles)
+        crests = self._crests(power)
+        main: Flags = joined_to(self._beam_sample, power >= 0.5, survey.mesh.neighbours)
+        tops = mesh_peaks(survey.mesh, power)
+        tops = tops[~main[tops]]
+        tops = tops[power[tops] >= min(power[tops].max(initial=0), level**2) / 2]
+        found = survey.climb(pattern, tops) if len(tops) else Summits(*np.zeros((3, 0)))
+        # A sample on a slanting ridge can look like a peak. Its climb ends in the main lobe.
+        for i in np.flatnonzero(found.power >= 0.5):
+            end = unit_vectors(found.theta_deg[i], found.phi_deg[i])
+            main[tops[i]] = main[np.argmax(self._vectors @ end)]
+        over = ~main[tops] & (found.power > level**2)
+        self._learn(found.theta_deg[over], found.phi_deg[over], tops[over])
+        if self._edges is None:
+            self._outside = ~main[crests]
+        return float(np.sqrt(found.power[~main[tops]].max(initial=0)))
+
+    def moved(self, extras: dict[str, float]) -> None:
+        self._edges = None
+
+    def ratios(self, x: Reals) -> list[Ratios]:
+        tops = [top[self._outside[samples]] for top, samples in self._tops]
+        return [Ratios(top[_distinct(top)]) for top in tops if len(top)]
