@@ -80,6 +80,14 @@ def test_the_header_gives_the_unit(saved, header, unit):
     assert (table.positions.tolist(), table.unit) == (POSITIONS, unit)
 
 
+@pytest.mark.parametrize(
+    "text",
+    ['x,y\n"1,250.5","1,000"', "x;y\n1.250,5;1.000", "x;y\n1 250,5;1\xa0000", "x;y\n1'250.5;1000"],
+)
+def test_thousands_may_be_grouped(saved, text):
+    assert read_positions(saved(text)).positions.tolist() == [[1250.5, 1000, 0]]
+
+
 def test_columns_in_different_units_are_brought_to_one(saved):
     table = read_positions(saved("x (cm) y (mm)\n1 20\n"))
     assert (table.positions.tolist(), table.unit) == ([[1, 2, 0]], "cm")
@@ -123,6 +131,8 @@ def test_a_doubt_names_the_key_that_settles_it(saved, text, message, cure, x):
         ("x,y\n0,5,1,5\n2,5,3,5\n", "line 2"),
         ("x;y\n1.5;0\n2,5;0\n", "`decimal"),
         ("x (furlong),y\n1,2\n", "unknown unit"),
+        ("name,x\na,1\nb,2\nTotal,3\n", "line 4: `Total` is a summary"),
+        ("x y z\n1 2 3\n1 3\n4 5 6\n", "line 3"),
         ("x,y\n", "no rows"),
         ("", "no rows"),
         ("x,y,z\n3826923.9,460915.1,5064643.2\n", "earth_centered"),

@@ -19,6 +19,7 @@ Filter: TypeAlias = Mapping[str, Cell | Sequence[Cell]]
 _FILLERS = {"pos", "position", "coord", "coordinate", "location", "loc", "offset", "of", "in"}
 _FILLERS |= {"weight", "weights", "w", "excitation", "part", "shift", "relative", "normalized"}
 _FILLERS |= {"normalised", "norm", "element", "antenna", "ant", "etrs", "ecef", "itrf", "enu"}
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[.,]\d{3})+")
 _WITH_UNIT = re.compile(r"(.*[\d.,])\s*([^\d\s.,]+)")
 
 
@@ -101,10 +102,16 @@ class Columns:
         commas = [(line, cell) for line, cell in cells if "," in cell]
         if self.decimal or not commas:
             return self.decimal or "."
-        marks = {"," if c.rfind(",") > c.rfind(".") else "." for _, c in cells if {*c} & {*".,"}}
-        grouped = all(re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+", cell) for _, cell in commas)
-        if len(marks) == 1 and (not grouped or self.sheet.separator == ";"):
+        # A cell such as 1,250 fits either mark, so it has no vote.
+        marks = {
+            "," if cell.rfind(",") > cell.rfind(".") else "."
+            for _, cell in cells
+            if {*cell} & {*".,"} and not _GROUPED.fullmatch(cell)
+        }
+        if len(marks) == 1:
             return marks.pop()
+        if not marks and self.sheet.separator == ";":
+            return ","
         line, cell = commas[0]
         raise InputError(
             f"line {line}: the comma in {quote(cell)} could mark decimals or thousands; "
@@ -137,6 +144,7 @@ def _quantity(cell: str, decimal: str) -> tuple[float, str | None]:
     number, unit = cell.replace("−", "-"), None
     if len(cell) < 100 and (parts := _WITH_UNIT.fullmatch(number)) and parts[2].lower() in UNITS:
         number, unit = parts[1], UNITS[parts[2].lower()]
+    number = re.sub(r"(?<=\d)[ '\xa0\u202f](?=\d{3}(?!\d))", "", number)
     group = "," if decimal == "." else "."
     if group in number:
         if not re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{decimal}\d*)?", number):

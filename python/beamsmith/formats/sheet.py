@@ -21,10 +21,14 @@ from beamsmith.errors import InputError, blaming, unknown
 from beamsmith.formats.text import is_number, numbered_lines, quote, read_bytes, read_text
 from beamsmith.formats.units import UNITS
 
-_COMMENT = re.compile(r"(?:#|//|%|!)+\s*")
-_NUMERIC = re.compile(r"[+\-−]?[.,]?\d[\d.,]*(?:[eEdD][+-]?\d+)?(?:\s*[a-zA-Zµμλ°]{1,12})?")
+_COMMENT = re.compile(r"(?:#|//|%|!|```)+\s*")
+_NUMERIC = re.compile(
+    r"[+\-−]?[.,]?\d(?:[\d.,]|[ '\xa0\u202f](?=\d{3}))*"
+    r"(?:[eEdD][+-]?\d+)?(?:\s*[a-zA-Zµμλ°]{1,12})?"
+)
 _DECIMAL_COMMA = re.compile(r"[+\-−]?\d*,\d+(?:[eE][+-]?\d+)?")
 _WORD = re.compile(r'"([^"]*)"|((?:[^\s(\[]|\s*\([^()]*\)|\s*\[[^\[\]]*\]|[(\[])+)')
+_SUMMARY = re.compile(r"(?i)(?:(?:grand |sub)?totals?|sum|summe|mean|average):?")
 _BLANKS = " "
 _SAMPLE_ROWS = 200
 
@@ -237,6 +241,11 @@ def _arrange(
     width = len(header or shape)
     # Between blanks, a missing cell leaves no trace and would shift those after it.
     may_be_short = header is not None and separator != _BLANKS
+    if _SUMMARY.fullmatch(rows[-1].cells[0]):
+        raise InputError(
+            f"line {rows[-1].line}: {quote(rows[-1].cells[0])} is a summary and not an element; "
+            "remove the row"
+        )
     for line, cells in rows:
         if len(cells) > width or (len(cells) < width and not may_be_short):
             raise InputError(
@@ -285,7 +294,8 @@ def _below_header(
     names, rest = rows[index].cells, rows[index + 1 :]
     units = [cell.strip("()[]-") for cell in rest[0].cells]
     if len(units) <= len(names) and all(unit.lower() in UNITS for unit in units if unit):
-        names = [f"{n} ({u})" if u else n for n, u in zip_longest(names, units)]
+        pairs = zip_longest(names, units)
+        names = [f"{n} ({u})" if u and f"({u})" not in n else n for n, u in pairs]
         rest = rest[1:]
     return names, rest
 

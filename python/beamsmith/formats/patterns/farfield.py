@@ -43,7 +43,7 @@ class FarField:
 
 def numbers(line: Line, count: int, what: str) -> list[float]:
     """A line that holds just `count` numbers."""
-    words = re.sub("[,;()]", " ", line[1]).split()
+    words = re.sub("[,;]", " ", line[1]).split()
     with blaming(f"line {line[0]}"):
         if len(words) != count:
             raise InputError(f"expected {what}, but found {quote(line[1])}")

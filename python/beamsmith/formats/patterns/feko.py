@@ -37,7 +37,7 @@ def _block(lines: Sequence[Line], start: int, first_row: int) -> FarField:
     for number, text in lines[start:first_row]:
         key, colon, rest = text[1:].partition(":")
         if colon:
-            keys[key.strip().lower()] = number, rest.strip()
+            keys[key.strip().lower()] = number, rest.strip(" \t()")
         elif not names:
             names = [name.lower().rstrip("'") for name in re.findall('"([^"]*)"', text)]
     where = lines[first_row][0]
