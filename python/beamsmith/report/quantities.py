@@ -1,0 +1,70 @@
+"""How figures are named and written, alike in every table and on every axis."""
+
+import math
+from typing import NamedTuple
+
+
+class Quantity(NamedTuple):
+    label: str
+    unit: str = ""
+    digits: int = 2
+
+    @property
+    def axis_label(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def written(self, value: float | None, *, signed: bool = False) -> str:
+        return with_unit(number(value, self.digits, signed=signed), self.unit)
+
+
+LEVEL = Quantity("Level", "dB")
+
+_FIGURES = {
+    "sidelobe_db": Quantity("Side-lobe level", "dB"),
+    "mean_sidelobe_db": Quantity("Mean side-lobe level", "dB"),
+    "fnbw_deg": Quantity("First-null beamwidth", "°"),
+    "hpbw_deg": Quantity("Half-power beamwidth", "°"),
+    "cross_hpbw_deg": Quantity("Half-power width across", "°"),
+    "directivity_dbi": Quantity("Directivity", "dBi"),
+    "gain_dbi": Quantity("Gain", "dBi"),
+    "front_to_back_db": Quantity("Front-to-back ratio", "dB"),
+    "peak_theta_deg": Quantity("Peak θ", "°"),
+    "peak_phi_deg": Quantity("Peak φ", "°"),
+    "pointing_error_deg": Quantity("Pointing error", "°"),
+    "taper_efficiency": Quantity("Taper efficiency", "", 3),
+    "dynamic_range_db": Quantity("Dynamic range", "dB"),
+    "active_vswr": Quantity("Active VSWR"),
+    "aperture": Quantity("Aperture", "λ", 3),
+}
+
+
+def quantity(name: str) -> Quantity:
+    """A figure's. Any other name, such as that of a weighted sum, is its own label."""
+    return _FIGURES.get(name, Quantity(name, "", 3))
+
+
+def number(value: float | None, digits: int = 2, *, signed: bool = False) -> str:
+    """With a true minus sign. Infinity is a figure that does not exist, and NaN an unknown one."""
+    if value is None or math.isinf(value):
+        return "none"
+    if math.isnan(value):
+        return "unknown"
+    shape = f".{digits}{'f' if abs(value) < 1e9 else 'e'}"
+    return format(value, ("+z" if signed else "z") + shape).replace("-", "−")
+
+
+def exact(value: float) -> str:
+    """A number that the user gave, with no padding zeros."""
+    return f"{value:z.10g}".replace("-", "−")
+
+
+def with_unit(text: str, unit: str) -> str:
+    if not unit or not text[-1].isdigit():
+        return text
+    return text + unit if unit == "°" else f"{text} {unit}"
+
+
+def frequency(hertz: float) -> str:
+    scales = ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"))
+    scale, unit = next((pair for pair in scales if hertz >= pair[0]), (1.0, "Hz"))
+    return f"{hertz / scale:.7g} {unit}"

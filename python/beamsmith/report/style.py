@@ -1,0 +1,73 @@
+"""The look of every plot, set on each axes so that Matplotlib's settings are left alone."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from beamsmith.errors import InputError
+from beamsmith.formats.text import one_line
+
+# Okabe and Ito's colours, which stay apart under every common colour blindness.
+BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PURPLE, SKY, INK, GREY = "#CC79A7", "#56B4E9", "#1B1F24", "#8A9199"
+
+# What a colour means is the same in every picture.
+DESIGN, START, LIMIT, BOUND = BLUE, GREY, VERMILION, GREEN
+LEVEL_COLOURS, PHASE_COLOURS = "viridis", "twilight"
+
+# A line with this `gid` can be read off with the pointer on the page. Its x must rise, and the
+# axis labels give the units, as in "Level (dB)".
+READ_OUT = "read-out"
+
+_SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, INK)
+_DASHES = ("solid", (0, (5, 1.5)), (0, (1.2, 1.2)), (0, (5, 1.5, 1.2, 1.5)))
+_LONGEST_LABEL = 80
+
+
+def series(index: int) -> dict[str, Any]:
+    """The colour and dashes of one line among several. The first 28 all differ."""
+    return {"color": _SERIES[index % len(_SERIES)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def plain(text: str, longest: int = _LONGEST_LABEL) -> str:
+    """A user's text as one line of a plot, which Matplotlib will not read as mathematics."""
+    line = one_line(text)
+    line = line if len(line) <= longest else line[: longest - 1] + "…"
+    # A legend drops a label that starts with an underscore.
+    return ("\u200b" if line.startswith("_") else "") + line.replace("$", r"\$")
+
+
+def axes(ax: Axes | None = None, projection: str = "rectilinear") -> Axes:
+    """`ax` in our style. Without one, new axes in a pyplot figure, which the user can show."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(layout="constrained").add_subplot(projection=projection)
+    if not isinstance(ax, Axes):
+        raise InputError(f"`ax` must be Matplotlib axes, not {type(ax).__name__}")
+    if ax.name != projection:
+        raise InputError(
+            f"`ax` is {ax.name}, and this plot needs figure.add_subplot(projection={projection!r})"
+        )
+    if projection == "rectilinear":
+        ax.spines[["top", "right"]].set_visible(False)
+    if projection != "3d":
+        ax.grid(visible=True, color=GREY, alpha=0.25, linewidth=0.6)
+        ax.set_axisbelow(True)
+    return ax
+
+
+def legend(ax: Axes, columns: int = 4) -> None:
+    """A key in rows above the axes, where it hides no data."""
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(
+            loc="lower left",
+            bbox_to_anchor=(0, 1.0 if ax.name == "rectilinear" else 1.08),
+            ncols=columns,
+            frameon=False,
+            borderaxespad=0.1,
+            borderpad=0.2,
+            columnspacing=1.4,
+            handlelength=1.8,
+            handletextpad=0.5,
+        )
