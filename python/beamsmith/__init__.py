@@ -9,35 +9,52 @@ from beamsmith.version import __version__
 if TYPE_CHECKING:
     from beamsmith.api.analyze import analyze, load
     from beamsmith.api.array_factor import array_factor
+    from beamsmith.api.compare import Comparison, compare
     from beamsmith.api.design import design
     from beamsmith.api.example import example
+    from beamsmith.api.minimize import Minimum, Optimizer, minimize
+    from beamsmith.api.outside import Cost, cost
     from beamsmith.api.result import Design, Figures
     from beamsmith.problem.spec import Spec
 
 # Each name loads at its first use, so that `beamsmith --help` loads none.
 _HOMES = {
+    "Comparison": "api.compare",
+    "Cost": "api.outside",
     "Design": "api.result",
     "Figures": "api.result",
+    "Minimum": "api.minimize",
+    "Optimizer": "api.minimize",
     "Spec": "problem.spec",
     "analyze": "api.analyze",
     "array_factor": "api.array_factor",
+    "compare": "api.compare",
+    "cost": "api.outside",
     "design": "api.design",
     "example": "api.example",
     "load": "api.analyze",
+    "minimize": "api.minimize",
 }
 
 __all__ = [
     "BeamsmithWarning",
+    "Comparison",
+    "Cost",
     "Design",
     "Figures",
     "InputError",
+    "Minimum",
+    "Optimizer",
     "Spec",
     "__version__",
     "analyze",
     "array_factor",
+    "compare",
+    "cost",
     "design",
     "example",
     "load",
+    "minimize",
 ]
 
 

@@ -8,6 +8,7 @@ from beamsmith.files.spec_file import SpecLike, read_spec, source_name
 from beamsmith.kernels.backend import Backend, available_threads
 from beamsmith.problem.problem import Problem, build_problem
 from beamsmith.problem.spec import revised
+from beamsmith.solve.methods import METHODS
 
 
 def choose_backend(backend: str, threads: int | None) -> Backend:
@@ -23,7 +24,8 @@ def load_problem(
     if overrides := {key: value for key, value in solver.items() if value is not None}:
         own = spec.solver.model_dump(exclude_unset=True)
         if overrides.get("method", spec.solver.method) != spec.solver.method and "method" in own:
-            own = {key: own[key] for key in own.keys() - spec.solver.settings}  # another method's
+            stale = spec.solver.settings.keys() - METHODS.keys()  # the settings of another method
+            own = {key: own[key] for key in own.keys() - stale}
         spec = revised(spec, solver=own | overrides)
     with blaming(source_name(source)):
         return build_problem(spec, chosen)

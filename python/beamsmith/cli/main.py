@@ -9,6 +9,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from beamsmith.cli.analyze import analyze
+from beamsmith.cli.compare import compare
 from beamsmith.cli.design import design
 from beamsmith.cli.example import example
 from beamsmith.cli.output import BAD_INPUT
@@ -21,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (design, analyze, example):
+for command in (design, analyze, compare, example):
     app.command()(command)
 
 

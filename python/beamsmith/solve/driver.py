@@ -17,10 +17,9 @@ from beamsmith.errors import InputError
 from beamsmith.fuzzy.controller import INPUTS, OUTPUTS, FuzzyController
 from beamsmith.kernels.backend import Backend, Cost
 from beamsmith.kernels.search import SearchDriver, advance, search_kernels
-from beamsmith.solve.methods import find_method
+from beamsmith.solve.methods import find_method, read_population
 from beamsmith.solve.settings import whole_number
 
-FEWEST_MEMBERS = 4
 MOST_EVALUATIONS = 10**12
 MOST_OBJECTIVES = 100
 LARGEST_SEED = 2**64 - 1
@@ -71,9 +70,7 @@ class Search:
         self.seed = whole_number("seed", seed, 0, LARGEST_SEED)
         if population is None:
             population = described.population(self.dimension, self.evaluations)
-        self.population = whole_number(
-            "population", population, FEWEST_MEMBERS, limits.POPULATION.most
-        )
+        self.population = read_population(population)
         limits.MATRIX_ENTRIES.check(self.population * self.dimension)
         self._settings = described.read_settings(settings)
         if self._settings.get("elites", 0) >= self.population:

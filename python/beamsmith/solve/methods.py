@@ -5,10 +5,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from beamsmith.errors import unknown
-from beamsmith.solve.settings import Choice, Number, Table
+from beamsmith import limits
+from beamsmith.errors import InputError, unknown
+from beamsmith.solve.settings import Choice, Number, Table, whole_number
 
 Setting: TypeAlias = Number | Choice | Table
+
+FEWEST_MEMBERS = 4
 
 
 @dataclass(frozen=True)
@@ -174,3 +177,28 @@ def find_method(name: object, objectives: int = 1) -> Method:
     if not isinstance(name, str) or name not in known:
         raise unknown("method" if objectives == 1 else "method for several objectives", name, known)
     return known[name]
+
+
+def read_population(value: object) -> int:
+    return whole_number("population", value, FEWEST_MEMBERS, limits.POPULATION.most)
+
+
+def choices_of(
+    method: str, keys: Mapping[str, object], owner: str
+) -> tuple[int | None, dict[str, object]]:
+    """One method's own population and settings, from the further keys of `[solver]`.
+
+    Those are the settings of `owner`, and tables named after searches, such as `[solver.ga]`.
+    """
+    chosen = {key: keys[key] for key in keys if key not in METHODS and method == owner}
+    population = None
+    for name in (key for key in keys if key in METHODS):
+        table = keys[name]
+        if not isinstance(table, Mapping):
+            raise InputError(f"`{name}` must be a table of that method's settings")
+        settings = {key: table[key] for key in table if key != "population"}
+        METHODS[name].read_settings(settings)
+        members = read_population(table["population"]) if "population" in table else None
+        if name == method:
+            population, chosen = members, chosen | settings
+    return population, chosen

@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from beamsmith.errors import blaming
 from beamsmith.kernels.backend import Cost
 from beamsmith.problem.problem import Problem
 from beamsmith.solve.driver import Search
+from beamsmith.solve.methods import choices_of
 
 _SLICE_SECONDS = 0.1
 
@@ -34,10 +36,19 @@ class Run:
     interrupted: bool = False  # by Ctrl-C; a solver then returns its best so far at once
 
     @classmethod
-    def of(cls, problem: Problem, monitor: Monitor | None = None) -> "Run":
+    def of(
+        cls, problem: Problem, monitor: Monitor | None = None, method: str | None = None
+    ) -> "Run":
+        """The run that `[solver]` asks for, or that of another `method` under the same table."""
         solver = problem.spec.solver
-        choices = solver.method, solver.seed, solver.evaluations, solver.population, solver.settings
-        return cls(*choices, monitor or Monitor())
+        method = method or solver.method
+        owner = solver.method if "method" in solver.model_fields_set else method
+        with blaming("[solver]"):
+            population, settings = choices_of(method, solver.settings, owner)
+        population = population or solver.population
+        return cls(
+            method, solver.seed, solver.evaluations, population, settings, monitor or Monitor()
+        )
 
     def finish(self, search: Search, cost: Cost, words: str, *, sign: int = 1) -> None:
         """Run a search to its end or to Ctrl-C. With `sign` 0, any feasible point ends it."""

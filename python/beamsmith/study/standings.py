@@ -12,6 +12,7 @@ from beamsmith.study.significance import holm, rank_test, welch_test
 
 SIGNIFICANCE = 0.05
 CURVE_POINTS = 100
+NO_GOAL = "evaluations to meet the limits"
 
 
 def curve_evaluations(evaluations: int) -> Indices:
@@ -21,7 +22,7 @@ def curve_evaluations(evaluations: int) -> Indices:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class Result:
     """One seeded run of one method."""
 
     method: str
@@ -69,7 +70,7 @@ class Pair:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Standings:
     """Seeded runs at equal numbers of evaluations."""
 
     title: str
@@ -79,14 +80,14 @@ class Comparison:
     resolution: float
     """Values closer than this are the same for any purpose."""
     evaluations: int
-    runs: tuple[Run, ...] = field(repr=False)
+    runs: tuple[Result, ...] = field(repr=False)
 
     @cached_property
     def methods(self) -> list[str]:
         """Best first, by the mean place of their runs among all runs."""
         return sorted(self._places, key=lambda method: float(self._places[method].mean()))
 
-    def runs_of(self, method: str) -> list[Run]:
+    def runs_of(self, method: str) -> list[Result]:
         return [run for run in self.runs if run.method == method]
 
     def values(self, method: str) -> Reals:

@@ -3,18 +3,18 @@ import math
 import numpy as np
 import pytest
 
-from beamsmith.study.comparison import Comparison, Run
 from beamsmith.study.significance import holm, rank_test, welch_test
+from beamsmith.study.standings import Result, Standings
 
 
 def comparison(maximize=False, **values):
     """A negative value stands for a run that breaks the limits by that much, with a fine figure."""
     runs = [
-        Run(method, seed, value, value >= 0, max(-value, 0), 100, 0.5, np.zeros((1, 2)))
+        Result(method, seed, value, value >= 0, max(-value, 0), 100, 0.5, np.zeros((1, 2)))
         for method, listed in values.items()
         for seed, value in enumerate(listed)
     ]
-    return Comparison("", "cost", maximize, 0.01, 100, tuple(runs))
+    return Standings("", "cost", maximize, 0.01, 100, tuple(runs))
 
 
 def test_a_case_worked_by_hand():

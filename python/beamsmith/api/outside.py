@@ -1,0 +1,93 @@
+"""A spec as bounds and a whole-population cost, for an optimiser from elsewhere."""
+
+import math
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from beamsmith import limits
+from beamsmith.api.arguments import reals
+from beamsmith.api.loading import load_problem, warn
+from beamsmith.api.result import Design
+from beamsmith.arrays import Reals
+from beamsmith.errors import InputError, blaming
+from beamsmith.files.spec_file import SpecLike, source_name
+from beamsmith.problem.cost import build_cost
+from beamsmith.problem.outcome import Outcome
+from beamsmith.problem.problem import Problem
+from beamsmith.problem.requirements import rankable
+
+_ROUNDING = 1e-9
+
+
+class Cost:
+    """Call it on points (n, variables) for n values to minimise, or on one point for one value.
+
+    A point that keeps the limits gets the goal's value, negated if that is to be maximised. Any
+    other gets `ceiling` × (1 + its violation), which is above all of those.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        if problem.variables.dimension == 0:
+            raise InputError("[vary] leaves nothing free, so there is nothing to search")
+        if problem.goal is None and not problem.requirements:
+            raise InputError("the spec has no goal and no limit; add one")
+        self._problem = problem
+        self._cost = build_cost(problem)
+        self._lock = threading.Lock()  # the core's scratch memory serves one caller at a time
+        self.bounds = [(0.0, 1.0)] * problem.variables.dimension
+        """Each variable is a share of its range in `[vary]`."""
+        self.ceiling = 1 + sum(
+            abs(term.weight) * (_furthest(term.figure) + abs(term.target or 0))
+            for term in (problem.goal.terms if problem.goal else ())
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Cost, (self._problem,)
+
+    def __call__(self, points: ArrayLike) -> Any:
+        scores = self.scores(points)
+        violation, goal = scores[..., 0], np.minimum(scores[..., 1], self.ceiling)
+        values = np.where(violation > 0, self.ceiling * (1 + violation), goal)
+        return np.where(np.isnan(scores).any(axis=-1), np.inf, values)[()]
+
+    def scores(self, points: ArrayLike) -> Reals:
+        """(n, 2) The violation and the goal apart, as `minimize` takes them."""
+        checked = self._checked(points)
+        rows = np.ascontiguousarray(np.atleast_2d(checked))
+        with self._lock:
+            scores = self._cost.evaluate(rows) if len(rows) else np.zeros((0, 2))
+        return scores.reshape(*checked.shape[:-1], 2)
+
+    def design(self, point: ArrayLike) -> Design:
+        """The array at one point, with the figures of its continuous pattern."""
+        checked = self._checked(point)
+        if checked.ndim != 1:
+            raise InputError("`design` takes one point")
+        outcome = Outcome(self._problem, self._problem.decode(checked))
+        design = Design(outcome)
+        warn(outcome.warnings)
+        return design
+
+    def _checked(self, points: ArrayLike) -> Reals:
+        array = reals("points", points)
+        if array.ndim not in (1, 2) or array.shape[-1] != len(self.bounds):
+            raise InputError(
+                f"give one point of {len(self.bounds)} variables per row, not shape {array.shape}"
+            )
+        if not (np.abs(array - 0.5) <= 0.5 + _ROUNDING).all():
+            raise InputError("every variable must be from 0 to 1; give the optimiser `bounds`")
+        return np.clip(array, 0, 1)
+
+
+def cost(spec: SpecLike, *, threads: int | None = None, backend: str = "core") -> Cost:
+    """The fast cost that the searches minimise, for any other optimiser."""
+    problem = load_problem(spec, backend, threads)
+    with blaming(source_name(spec)):
+        return Cost(problem)
+
+
+def _furthest(figure: str) -> float:
+    return limits.APERTURE.most if figure == "aperture" else rankable(figure, math.inf)

@@ -1,0 +1,115 @@
+"""Seeded runs of several searches on one problem, each exactly the run that `design` would make."""
+
+import math
+import time
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from beamsmith import limits
+from beamsmith.errors import InputError, blaming
+from beamsmith.problem.problem import Problem
+from beamsmith.solve.dispatch import solve
+from beamsmith.solve.driver import LARGEST_SEED, Search
+from beamsmith.solve.run import Monitor, Run
+from beamsmith.solve.searching import default_evaluations
+from beamsmith.solve.settings import whole_number
+from beamsmith.study.executors import run_tasks, stop_if_cancelled
+from beamsmith.study.standings import NO_GOAL, Result, Standings, curve_evaluations
+
+
+class _Cancellable(Monitor):
+    def progress(self, done: int, best: str = "") -> None:
+        stop_if_cancelled()
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One run, as a picklable task. Without a goal, its value is the evaluations that it took."""
+
+    problem: Problem
+    run: Run
+
+    def __call__(self) -> Result:
+        began = time.thread_time()
+        outcome = solve(self.problem, replace(self.run, monitor=_Cancellable()))
+        if outcome.interrupted:
+            raise KeyboardInterrupt  # a run that was cut short is no sample
+        judged = outcome.assessment
+        value = outcome.evaluations if judged.value is None else judged.value
+        marks = curve_evaluations(self.run.evaluations or 1)
+        latest = np.searchsorted(outcome.history[:, 0], marks, side="right") - 1
+        return Result(
+            self.run.method,
+            self.run.seed,
+            float(value),
+            bool(judged.met),
+            float(judged.violation) if judged.has_beam else math.nan,
+            outcome.evaluations,
+            time.thread_time() - began,
+            outcome.history[latest, 1:],
+        )
+
+
+def plan_trials(problem: Problem, methods: Sequence[str], runs: int) -> list[Trial]:
+    """Every method with the same seeds and budget. Bad settings are refused before any run."""
+    runs = whole_number("runs", runs, 1, limits.RUNS.most)
+    solver, dimension = problem.spec.solver, problem.variables.dimension
+    if dimension == 0:
+        raise InputError("[vary] leaves nothing free, so there is nothing to search")
+    evaluations = solver.evaluations or default_evaluations(dimension)
+    alone = problem.on(replace(problem.backend, threads=1))
+    trials = []
+    for method in methods:
+        with blaming("[solver]"):
+            run = replace(Run.of(problem, method=method), evaluations=evaluations)
+            Search(
+                method,
+                dimension,
+                evaluations=evaluations,
+                seed=run.seed,
+                population=run.population,
+                settings=run.settings,
+            )
+        seeds = ((run.seed + k) % (LARGEST_SEED + 1) for k in range(runs))
+        trials += [Trial(alone, replace(run, seed=seed)) for seed in seeds]
+    return trials
+
+
+def run_comparison(
+    problem: Problem,
+    methods: Sequence[str],
+    runs: int,
+    monitor: Monitor,
+    executor: Executor | None = None,
+) -> Standings:
+    trials = plan_trials(problem, methods, runs)
+    results: dict[int, Result] = {}
+
+    def receive(number: int, result: Result) -> None:
+        results[number] = result
+        monitor.progress(len(results), f"{len(results)} of {len(trials)} runs")
+
+    monitor.stage("comparing", len(trials))
+    run_tasks(trials, receive, threads=problem.backend.threads, executor=executor)
+    goal = problem.goal
+    return Standings(
+        problem.spec.title,
+        figure=goal.name if goal else NO_GOAL,
+        maximize=bool(goal and goal.maximize),
+        resolution=_resolution(problem),
+        evaluations=trials[0].run.evaluations or 0,
+        runs=tuple(results[number] for number in range(len(trials))),
+    )
+
+
+def _resolution(problem: Problem) -> float:
+    """Levels and angles are stated to 0.01, and the other figures more finely."""
+    if problem.goal is None:
+        return 1
+    return sum(
+        abs(term.weight) * (0.01 if term.figure.endswith(("_db", "_dbi", "_deg")) else 0.001)
+        for term in problem.goal.terms
+    )
