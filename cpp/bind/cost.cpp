@@ -12,7 +12,7 @@ Knob read_knob(const Record& knob) {
 }
 
 Layout read_layout(const Record& layout) {
-  constexpr std::array kKinds{"table", "linear", "planar", "circular", "rings"};
+  constexpr std::array kKinds{"table", "linear", "planar", "circular", "rings", "displaced"};
   const auto kind = std::find(kKinds.begin(), kKinds.end(), layout.text("kind"));
   require(kind != kKinds.end(), "no such layout");
   return {static_cast<Layout::Kind>(kind - kKinds.begin()), layout.array<Indices>("counts"),
@@ -76,7 +76,8 @@ std::unique_ptr<Radiator> read_radiator(const Record& plan) {
         plan.index("element_count"), plan.array<Indices>("elements"), plan.flag("complex_weights"),
         plan.index("planes"), plan.array<Matrix>("basis"), plan.array<Matrix>("radiated"),
         plan.array<Matrix>("accepted"), plan.array<ComplexMatrix>("volts"),
-        plan.array<ComplexMatrix>("amperes"), plan.array<Vector>("reference_ohms")});
+        plan.array<ComplexMatrix>("amperes"), plan.array<Vector>("reference_ohms"),
+        plan.array<Indices>("ports")});
   }
   require(plan.type() == "MovingElements", "no such kind of model");
   return make_radiator(MovingElements{plan.index("element_count"), plan.array<Matrix>("directions"),

@@ -48,7 +48,7 @@ class FixedRadiator final : public Radiator {
     for (Index c = 0; c < count; ++c) {
       gather(hardware[c], coefficients_.col(c).data());
       responses[c].samples.resize(plan_->basis.cols() * kTileRows);
-      measure_ports(coefficients_.col(c).data(), responses[c]);
+      measure_ports(hardware[c], coefficients_.col(c).data(), responses[c]);
     }
     for (Index panel = 0; panel < plan_->basis.cols(); ++panel) {
       for (Index c = 0; c < count; c += kTileColumns) multiply_tile(panel, c, responses);
@@ -89,11 +89,12 @@ class FixedRadiator final : public Radiator {
     store(first + 3, d);
   }
 
-  void measure_ports(const double* coefficients, Response& response) const {
+  void measure_ports(const Hardware& hardware, const double* coefficients, Response& response) const {
     response.radiated = quadratic_form(plan_->radiated, coefficients);
     response.accepted = quadratic_form(plan_->accepted, coefficients);
     response.active_vswr = kNaN;
     for (Index port = 0; port < plan_->volts.cols(); ++port) {
+      if (hardware.amplitude[plan_->ports[port]] == 0) continue;  // it is not driven
       Complex volts = 0, amperes = 0;
       for (Index k = 0; k < terms_; ++k) {
         volts += plan_->volts(k, port) * coefficients[k];
@@ -117,6 +118,8 @@ std::unique_ptr<Radiator> make_radiator(FixedGeometry plan) {
   require(terms > 0 && plan.basis.rows() == terms, "the basis needs a column per coefficient");
   require(plan.planes > 0 && plan.basis.cols() % plan.planes == 0, "the basis has a broken plane");
   for (const Index i : plan.elements) require(i >= 0 && i < plan.element_count, "no such element");
+  for (const Index i : plan.ports) require(i >= 0 && i < plan.element_count, "no such element");
+  require(plan.ports.size() == plan.reference_ohms.size(), "each port needs an element");
   for (const Matrix* form : {&plan.radiated, &plan.accepted}) {
     require(form->rows() == form->cols() && (form->size() == 0 || form->rows() == terms),
             "a power matrix has the wrong size");

@@ -17,6 +17,7 @@ struct FixedGeometry {
   ComplexMatrix volts;  // coefficients × ports
   ComplexMatrix amperes;
   Vector reference_ohms;
+  Indices ports;
 };
 
 std::unique_ptr<Radiator> make_radiator(FixedGeometry plan);

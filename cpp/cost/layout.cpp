@@ -32,6 +32,7 @@ void place_grid(Index columns, Index rows, bool staggered, const Vector& gaps, M
 Index Layout::elements() const {
   switch (kind) {
     case Kind::kTable:
+    case Kind::kDisplaced:
       return positions.cols();
     case Kind::kRings:
       return counts.sum() + (center ? 1 : 0);
@@ -44,6 +45,8 @@ Index Layout::gaps() const {
   switch (kind) {
     case Kind::kTable:
       return 0;
+    case Kind::kDisplaced:
+      return positions.size();
     case Kind::kCircle:
       return counts[0];
     case Kind::kRings:
@@ -57,6 +60,9 @@ void Layout::place(const Vector& gaps, Matrix& placed) const {
   switch (kind) {
     case Kind::kTable:
       placed = positions;
+      break;
+    case Kind::kDisplaced:
+      for (Index i = 0; i < gaps.size(); ++i) placed(i) = positions(i) + gaps[i];
       break;
     case Kind::kLine:
       place_grid(counts[0], 1, false, gaps, placed);

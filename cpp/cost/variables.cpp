@@ -106,7 +106,8 @@ void validate_knob(const Knob& knob, Index size, Index dimension) {
 
 void Variables::validate() const {
   const Index axes = layout.kind == Layout::Kind::kGrid ? 2 : 1;
-  const bool listed = layout.kind == Layout::Kind::kTable || layout.kind == Layout::Kind::kRings;
+  const bool listed = layout.kind == Layout::Kind::kTable || layout.kind == Layout::Kind::kRings ||
+                      layout.kind == Layout::Kind::kDisplaced;
   require(listed || layout.counts.size() == axes, "the layout has the wrong number of counts");
   for (const Index count : layout.counts) require(count > 0 && count < (1 << 30), "a bad count");
   require(layout.positions.rows() == 3, "positions must have three coordinates");

@@ -25,7 +25,7 @@ struct Knob {
 };
 
 struct Layout {
-  enum class Kind { kTable, kLine, kGrid, kCircle, kRings };
+  enum class Kind { kTable, kLine, kGrid, kCircle, kRings, kDisplaced };
 
   Kind kind;
   Indices counts;

@@ -233,7 +233,8 @@ class Gauge:
     def active_vswr(self) -> float:
         if self._ports is None:
             return math.nan
-        vswr = worst_vswr(*self._ports, self.pattern.model.reference_ohms)
+        pattern = self.pattern
+        vswr = worst_vswr(*self._ports, pattern.model.reference_ohms, pattern.weights != 0)
         return math.inf if vswr >= (1 + NEARLY_TOTAL) / (1 - NEARLY_TOTAL) else vswr
 
 

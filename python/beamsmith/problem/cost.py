@@ -90,7 +90,7 @@ def _channel(
     else:
         fields = model.port_fields(*angles) * extent.recentring(*angles)[:, None, None]
         fields[~needed] = 0
-        radiator = _fixed_geometry(problem, largest, model, fields, figures)
+        radiator = fixed_geometry(problem, largest, model, fields, figures)
     return Channel(radiator, survey)
 
 
@@ -142,7 +142,7 @@ class _Coefficients:
         return np.ascontiguousarray(self.linear(self.linear(matrix).conj().T).real)
 
 
-def _fixed_geometry(
+def fixed_geometry(
     problem: Problem, hardware: Hardware, model: Model, fields: Complexes, figures: frozenset[str]
 ) -> FixedGeometry:
     limits.MATRIX_ENTRIES.check(2 * fields.size)
@@ -173,4 +173,5 @@ def _fixed_geometry(
         volts=volts,
         amperes=amperes,
         reference_ohms=model.reference_ohms[: len(volts)],
+        ports=problem.antenna.driven[: len(volts)],
     )

@@ -28,11 +28,12 @@ class Surveyor:
     """Collects directions for one frequency.
 
     `even` says that every candidate has the same power at (θ, φ) and (−θ, φ), as real weights on a
-    flat array do. Half of a symmetric region then stands for the whole.
+    flat array do. Half of a symmetric region then stands for the whole. `fineness` multiplies the
+    samples along each axis of a sheet.
     """
 
-    def __init__(self, beam: Beam, extent: Extent, even: bool) -> None:
-        self._beam, self._extent = beam, extent
+    def __init__(self, beam: Beam, extent: Extent, even: bool, fineness: float = 1.0) -> None:
+        self._beam, self._extent, self._fineness = beam, extent, fineness
         self._even = even and beam.theta_deg == 0
         self.theta_deg = np.array([beam.theta_deg, beam.theta_deg + 180], dtype=np.float64)
         self.phi_deg = np.full(2, float(beam.phi_deg))
@@ -112,7 +113,7 @@ class Surveyor:
         upper_sky = isinstance(domain, Sky) and not domain.whole
         if isinstance(domain, Sky) and np.ptp(self._extent.points[:, 2]) < diameter / 10:
             domain = replace(domain, curl=1.0)
-        mesh = domain.mesh(self._extent.lobe_deg() / per_lobe)
+        mesh = domain.mesh(self._extent.lobe_deg() / (per_lobe * self._fineness))
         if upper_sky and self._even:
             mesh = _folded(mesh)
         angles = domain.angles(mesh.points)

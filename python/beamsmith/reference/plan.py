@@ -34,9 +34,13 @@ WIDEST_DEG = 360.0
 
 @dataclass(frozen=True)
 class Layout:
-    """How gaps become positions. Only a table has `positions` of its own."""
+    """How gaps become positions.
 
-    kind: Literal["table", "linear", "planar", "circular", "rings"]
+    A table has `positions` of its own. So has "displaced", whose gaps are added to their
+    coordinates.
+    """
+
+    kind: Literal["table", "linear", "planar", "circular", "rings", "displaced"]
     counts: Indices
     positions: Reals
     staggered: bool = False
@@ -151,6 +155,7 @@ class FixedGeometry(Radiator):
     volts: Complexes  # (ports, coefficients)
     amperes: Complexes
     reference_ohms: Reals  # (ports,)
+    ports: Indices  # the element of each
 
 
 @dataclass(frozen=True)

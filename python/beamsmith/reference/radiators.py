@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from beamsmith.arrays import Complexes, Reals
+from beamsmith.arrays import Complexes, Flags, Reals
 from beamsmith.reference.field import phasors
 from beamsmith.reference.plan import FixedGeometry, MovingElements, Radiator
 from beamsmith.reference.variables import Decoded
@@ -20,14 +20,17 @@ class Response(NamedTuple):
     active_vswr: float = np.nan
 
 
-def worst_vswr(volts: Complexes, amperes: Complexes, reference_ohms: Reals) -> float:
-    """A port that returns more than it is sent has no VSWR. It reads as a vast one that ranks."""
+def worst_vswr(volts: Complexes, amperes: Complexes, reference_ohms: Reals, on: Flags) -> float:
+    """Of the ports that are `on`: one whose weight is 0 is not driven.
+
+    A port that returns more than it is sent has no VSWR. It reads as a vast one that ranks.
+    """
     with np.errstate(divide="ignore", invalid="ignore"):
         reflection = np.abs(volts - reference_ohms * amperes) / np.abs(
             volts + reference_ohms * amperes
         )
     vswr = (1 + reflection) / (1 - np.minimum(reflection, NEARLY_TOTAL))
-    return float(np.fmax.reduce(vswr, initial=np.nan))
+    return float(np.fmax.reduce(vswr[on], initial=np.nan))
 
 
 @singledispatch
@@ -41,11 +44,12 @@ def _fixed_geometry(plan: FixedGeometry, hardware: Decoded) -> Response:
     c = hardware.amplitude[plan.elements]
     if plan.complex_weights:
         c = np.concatenate([weights.real, weights.imag])
+    on = hardware.amplitude[plan.ports] != 0
     return Response(
         (plan.basis @ c).reshape(plan.planes, -1),
         float(c @ plan.radiated @ c) if plan.radiated.size else np.nan,
         float(c @ plan.accepted @ c) if plan.accepted.size else np.nan,
-        worst_vswr(plan.volts @ c, plan.amperes @ c, plan.reference_ohms),
+        worst_vswr(plan.volts @ c, plan.amperes @ c, plan.reference_ohms, on),
     )
 
 

@@ -46,6 +46,8 @@ def place(layout: Layout, gaps: Reals) -> Reals:
     match layout.kind:
         case "table":
             return layout.positions
+        case "displaced":
+            return layout.positions + gaps.reshape(-1, 3)
         case "linear" | "planar":
             xy = _grid(layout.counts[0], layout.staggered, gaps)
         case "circular":
