@@ -2,6 +2,7 @@
 #include "cost/array_cost.hpp"
 #include "cost/fixed_geometry.hpp"
 #include "cost/moving_elements.hpp"
+#include "cost/moving_wires.hpp"
 
 namespace beamsmith {
 namespace {
@@ -78,6 +79,14 @@ std::unique_ptr<Radiator> read_radiator(const Record& plan) {
         plan.array<Matrix>("accepted"), plan.array<ComplexMatrix>("volts"),
         plan.array<ComplexMatrix>("amperes"), plan.array<Vector>("reference_ohms"),
         plan.array<Indices>("ports")});
+  }
+  if (plan.type() == "MovingWires") {
+    return make_radiator(MovingWires{
+        plan.index("element_count"), plan.array<Indices>("driven"), plan.flag("by_current"),
+        plan.real("reference_ohms"), plan.array<Point>("axis"), plan.real("scale"),
+        plan.real("clearance"), plan.real("shortest"), plan.real("longest"), plan.flag("folded"),
+        plan.index("unknowns"), plan.real("reach"), plan.array<ComplexMatrix>("series"),
+        plan.array<Matrix>("directions"), plan.array<Matrix>("dipole_field")});
   }
   require(plan.type() == "MovingElements", "no such kind of model");
   return make_radiator(MovingElements{plan.index("element_count"), plan.array<Matrix>("directions"),

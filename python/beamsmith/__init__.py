@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from beamsmith.api.compare import Comparison, compare
     from beamsmith.api.design import design
     from beamsmith.api.example import example
+    from beamsmith.api.impedance_matrix import impedance_matrix
     from beamsmith.api.minimize import Minimum, Optimizer, minimize
     from beamsmith.api.outside import Cost, cost
     from beamsmith.api.result import Design, Figures
@@ -32,6 +33,7 @@ _HOMES = {
     "cost": "api.outside",
     "design": "api.design",
     "example": "api.example",
+    "impedance_matrix": "api.impedance_matrix",
     "load": "api.analyze",
     "minimize": "api.minimize",
 }
@@ -53,6 +55,7 @@ __all__ = [
     "cost",
     "design",
     "example",
+    "impedance_matrix",
     "load",
     "minimize",
 ]

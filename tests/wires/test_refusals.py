@@ -76,14 +76,14 @@ def test_bad_arguments_are_refused(call):
         call()
 
 
-def warnings_for(structure, theta_deg=0, weights=None):
+def warnings_for(structure, weights=None):
     weights = np.ones(len(structure.feeds)) if weights is None else np.array(weights)
-    return " ".join(cautions(WireModel(structure), weights.astype(complex), theta_deg, 0))
+    return " ".join(cautions(WireModel(structure), weights.astype(complex)))
 
 
 def test_an_ordinary_design_draws_no_warning():
     assert not warnings_for(row(np.arange(8) / 2))
-    assert not warnings_for(row([0, 0.2, 0.4], [0.5, 0.47, 0.44], driven=[1]), 90)
+    assert not warnings_for(row([0, 0.2, 0.4], [0.5, 0.47, 0.44], driven=[1]))
     assert not warnings_for(row([0, 0.5]), weights=[1, 0])
     assert not warnings_for(row([0, 0.5]), weights=[0, 0])
 
@@ -93,7 +93,7 @@ def test_an_antiresonance_is_named():
 
 
 def test_a_design_that_leans_on_a_sharp_resonance_is_called_sensitive():
-    assert "sensitive" in warnings_for(row([0, 0.03], [0.47, 0.478], 0.003, driven=[0]), 90)
+    assert "sensitive" in warnings_for(row([0, 0.03], [0.47, 0.478], 0.003, driven=[0]))
 
 
 def test_levels_that_disagree_are_reported():

@@ -48,7 +48,8 @@ class Placement:
 class Probe:
     """What a cost asks of a model whose geometry moves, at one frequency."""
 
-    largest: Hardware  # no candidate is larger
+    smallest: Hardware  # no candidate is smaller
+    largest: Hardware  # or larger
     ratio: float  # the frequency, as a multiple of the spec's
     theta_deg: Reals
     phi_deg: Reals
@@ -87,6 +88,10 @@ class Antenna(ABC):
     @abstractmethod
     def model(self, hardware: Hardware, ratio: float, backend: Backend) -> Model:
         """The converged model of this geometry at `ratio` times the spec's frequency."""
+
+    def extent(self, hardware: Hardware, ratio: float, backend: Backend) -> Reals:
+        """`Model.extent`, also of a geometry that has no model, as when its wires touch."""
+        return self.model(hardware, ratio, backend).extent
 
     @abstractmethod
     def moving(self, probe: Probe, backend: Backend) -> Radiator:

@@ -1,12 +1,16 @@
 """Picks the kind of antenna that a spec describes."""
 
 from beamsmith.problem.antenna import Antenna
+from beamsmith.problem.coupled import CoupledWires
 from beamsmith.problem.placement import place_array
 from beamsmith.problem.spec import Spec
+from beamsmith.problem.spec.hardware import WireElement
 from beamsmith.problem.uncoupled import Uncoupled, ideal_element
 
 
 def build_antenna(spec: Spec) -> Antenna:
     """This is where a spec's files are read."""
     placement = place_array(spec.array, spec.frequency_hz)
+    if isinstance(spec.element, WireElement):
+        return CoupledWires(placement, spec.frequency_hz, spec.element)
     return Uncoupled(placement, spec.frequency_hz, ideal_element(spec.element, spec.frequency_hz))

@@ -73,8 +73,12 @@ def _channel(
     figures: frozenset[str],
     zones: Sequence[Requirement],
 ) -> Channel:
-    model = problem.models(largest)[channel]
-    extent = Extent(model.extent)
+    if problem.geometry_varies:
+        model = problem.models(problem.given)[channel]
+        extent = Extent(problem.antenna.extent(largest, problem.ratios[channel], problem.backend))
+    else:
+        model = problem.models(largest)[channel]
+        extent = Extent(model.extent)
     surveyor = Surveyor(problem.beam, extent, _is_even(problem, channel))
     survey = surveyor.survey(figures, zones, problem.antenna.driven)
     angles = surveyor.theta_deg, surveyor.phi_deg
@@ -85,7 +89,8 @@ def _channel(
         raise InputError("`active_vswr` needs wires, or imported patterns with a Touchstone file")
     radiator: Radiator
     if problem.geometry_varies:
-        probe = Probe(largest, problem.ratios[channel], *angles, figures)
+        smallest = problem.decode(np.zeros(problem.variables.dimension))
+        probe = Probe(smallest, largest, problem.ratios[channel], *angles, figures)
         radiator = problem.antenna.moving(probe, problem.backend)
     else:
         fields = model.port_fields(*angles) * extent.recentring(*angles)[:, None, None]

@@ -171,6 +171,27 @@ class MovingElements(Radiator):
 
 
 @dataclass(frozen=True)
+class MovingWires(Radiator):
+    """Parallel centre-fed wires. Lengths are in wavelengths of the spec's `frequency`."""
+
+    element_count: int
+    driven: Indices
+    by_current: bool
+    reference_ohms: float
+    axis: Reals  # (3,)
+    scale: float  # this frequency, as a multiple of the spec's
+    clearance: float  # a candidate with wires nearer than this ranks last
+    shortest: float  # and so does one with a wire shorter than this
+    longest: float
+    folded: bool  # one plane halves every wire
+    unknowns: int  # of each wire
+    reach: float  # see `kernels.wire.Wires`
+    series: Complexes  # (terms, entries), from `antenna.wires.parallel.length_series`
+    directions: Reals  # (3, directions)
+    dipole_field: Reals  # (components, directions) of a unit moment along the axis, less its phase
+
+
+@dataclass(frozen=True)
 class Channel:
     """One frequency of the band."""
 

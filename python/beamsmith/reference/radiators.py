@@ -7,7 +7,8 @@ import numpy as np
 
 from beamsmith.arrays import Complexes, Flags, Reals
 from beamsmith.reference.field import phasors
-from beamsmith.reference.plan import FixedGeometry, MovingElements, Radiator
+from beamsmith.reference.moving_wires import solve_candidate
+from beamsmith.reference.plan import FixedGeometry, MovingElements, MovingWires, Radiator
 from beamsmith.reference.variables import Decoded
 
 NEARLY_TOTAL = 0.9999
@@ -60,3 +61,12 @@ def _moving_elements(plan: MovingElements, hardware: Decoded) -> Response:
     at_nodes = phasors(hardware.positions, plan.nodes.T) @ hardware.weights
     radiated = float(plan.node_weights @ np.abs(at_nodes) ** 2) if len(at_nodes) else np.nan
     return Response(np.vstack([field.real, field.imag]), radiated, radiated / plan.efficiency)
+
+
+@respond.register
+def _moving_wires(plan: MovingWires, hardware: Decoded) -> Response:
+    if (solved := solve_candidate(plan, hardware)) is None:
+        return Response(np.full((2, plan.directions.shape[1]), np.nan), np.nan, np.nan)
+    samples, radiated, accepted, volts, amperes = solved
+    vswr = worst_vswr(volts, amperes, np.asarray(plan.reference_ohms))
+    return Response(samples, radiated, accepted, vswr)

@@ -21,21 +21,20 @@ SENSITIVE_REFLECTION = 0.05
 END_RADII = 0.2
 
 
-def cautions(model: WireModel, weights: Complexes, theta_deg: float, phi_deg: float) -> list[str]:
-    """The warnings for these weights, with gain judged in one direction."""
-    return list(_cautions(model, weights, theta_deg, phi_deg))
+def cautions(model: WireModel, weights: Complexes) -> list[str]:
+    """The warnings for these weights. They hold no figures, so a band does not repeat them."""
+    return list(_cautions(model, weights)) if model.accepted_power(weights) > 0 else []
 
 
-def _cautions(
-    model: WireModel, weights: Complexes, theta_deg: float, phi_deg: float
-) -> Iterator[str]:
+def _cautions(model: WireModel, weights: Complexes) -> Iterator[str]:
+    theta_deg, phi_deg = np.mgrid[0:181:5.0, 0:360:5.0].reshape(2, -1)
+    strongest = [np.sum(abs(model.field(weights, theta_deg, phi_deg)) ** 2, axis=1).argmax()]
+
     def measure(solved: WireModel) -> tuple[float, Complexes]:
-        field = solved.field(weights, np.array([theta_deg], float), np.array([phi_deg], float))
+        field = solved.field(weights, theta_deg[strongest], phi_deg[strongest])
         gain = float(np.sum(abs(field) ** 2)) / solved.accepted_power(weights)
         return float(10 * np.log10(max(gain, 1e-3))), solved.active_impedances(weights)
 
-    if not model.accepted_power(weights) > 0:
-        return
     gain_db, ohms = measure(model)
     unsettled = (model.gap_sensitivities(weights) > GAP_SHARE) & (weights != 0)
     if unsettled.any():
@@ -50,8 +49,8 @@ def _cautions(
     moved_ohms = np.where(judged, abs(cheap_ohms - ohms), 0)
     if abs(cheap_db - gain_db) > GAIN_DB or (moved_ohms > allowed).any():
         yield (
-            f"the cheap and the converged wire models disagree, by {abs(cheap_db - gain_db):.2f} "
-            f"dB and up to {moved_ohms.max():.1f} Ω; these figures are the converged model's"
+            "the cheap and the converged wire models disagree on this design; "
+            "these figures are the converged model's, but a search is steered by the cheap one"
         )
 
     try:
@@ -67,9 +66,9 @@ def _cautions(
     moved = np.max(abs(after - before), where=abs(before) < 1, initial=0)
     if abs(capped_db - cheap_db) > SENSITIVE_GAIN_DB or moved > SENSITIVE_REFLECTION:
         yield (
-            f"this design is sensitive: {END_RADII} of a radius more at each wire's end moves the "
-            f"gain by {abs(capped_db - cheap_db):.2f} dB and the reflection by {moved:.2f}, so "
-            "hardware and other solvers will differ; ask for a `band` to get a more tolerant one"
+            f"this design is sensitive: {END_RADII} of a radius more at each wire's end moves its "
+            "gain or its match, so hardware and other solvers will differ; "
+            "ask for a `band`, or a wider one, to get a more tolerant design"
         )
 
 

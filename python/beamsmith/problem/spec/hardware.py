@@ -108,6 +108,7 @@ class WireElement(Table):
     driven: Counts | None = None
     drive: Literal["voltage", "current"] = "voltage"
     reference_ohms: Positive = 50.0
+    conductivity: Positive | None = None  # S/m
 
 
 def _isotropic_by_default(data: Any) -> Any:

@@ -1,0 +1,32 @@
+// Parallel centre-fed wires whose positions or lengths vary: a full-wave solve for each candidate.
+//
+// What a wire does alone depends only on its length, smoothly, so it is read from a Chebyshev
+// series. Each candidate then pays only for the coupling.
+#pragma once
+
+#include "cost/radiator.hpp"
+
+namespace beamsmith {
+
+// `beamsmith/reference/plan.py` describes each field.
+struct MovingWires {
+  Index element_count;
+  Indices driven;
+  bool by_current;
+  double reference_ohms;
+  Point axis;
+  double scale;
+  double clearance;
+  double shortest;
+  double longest;
+  bool folded;
+  Index unknowns;
+  double reach;
+  ComplexMatrix series;  // entries × terms
+  Matrix directions;     // directions × 3
+  Matrix dipole_field;   // directions × components
+};
+
+std::unique_ptr<Radiator> make_radiator(MovingWires plan);
+
+}  // namespace beamsmith

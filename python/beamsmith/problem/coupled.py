@@ -1,0 +1,154 @@
+"""Arrays of `kind = "wire"`: parallel wires that couple."""
+
+import math
+
+import numpy as np
+
+from beamsmith import limits
+from beamsmith.antenna.directions import tangents, unit_vectors
+from beamsmith.antenna.model import Model
+from beamsmith.antenna.wires import geometry
+from beamsmith.antenna.wires.cautions import cautions
+from beamsmith.antenna.wires.levels import LEVELS
+from beamsmith.antenna.wires.loads import metal_ohms_per_m
+from beamsmith.antenna.wires.model import WireModel
+from beamsmith.antenna.wires.parallel import AXES, length_series, parallel_wires
+from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Feed, Gap, Structure
+from beamsmith.arrays import Indices, Reals
+from beamsmith.errors import InputError, blaming
+from beamsmith.kernels.backend import Backend
+from beamsmith.kernels.wire import FREE_SPACE_OHMS, wire_kernels
+from beamsmith.problem.antenna import Antenna, Hardware, Placement, Probe
+from beamsmith.problem.placement import spread_lengths
+from beamsmith.problem.spec.hardware import WireElement
+from beamsmith.problem.spec.values import wavelengths
+from beamsmith.reference.plan import MovingWires, Radiator
+
+_NEGLIGIBLE = 1e-13
+
+
+class CoupledWires(Antenna):
+    def __init__(
+        self, placement: Placement, frequency_hz: float | None, element: WireElement
+    ) -> None:
+        super().__init__(placement, frequency_hz)
+        limits.WIRE_UNKNOWNS.check(self.count)
+        self.element = element
+        self._axis = AXES[element.axis]
+        self._hertz = frequency_hz or LIGHT_SPEED_M_PER_S
+        self._wavelength_m = LIGHT_SPEED_M_PER_S / self._hertz
+        with blaming("[element] length"):
+            self._lengths = spread_lengths(element.length, self.count, "element", frequency_hz)
+        with blaming("[element] radius"):
+            self._radius = wavelengths(element.radius, frequency_hz)
+        with blaming("[element] driven"):
+            self._driven = _driven_indices(element.driven, self.count)
+        if element.conductivity and frequency_hz is None:
+            raise InputError("[element] conductivity: needs `frequency`")
+
+    @property
+    def driven(self) -> Indices:
+        return self._driven
+
+    @property
+    def lengths(self) -> Reals:
+        return self._lengths
+
+    def structure(self, hardware: Hardware) -> Structure:
+        element, metres = self.element, self._wavelength_m
+        return parallel_wires(
+            hardware.positions * metres,
+            hardware.lengths * metres,
+            self._radius * metres,
+            self._axis,
+            (Feed(Gap(i), element.drive, element.reference_ohms) for i in self._driven.tolist()),
+            element.conductivity or math.inf,
+        )
+
+    def model(self, hardware: Hardware, ratio: float, backend: Backend) -> WireModel:
+        return WireModel(self.structure(hardware), ratio * self._hertz, backend=backend)
+
+    def extent(self, hardware: Hardware, ratio: float, backend: Backend) -> Reals:
+        steps = np.outer(hardware.lengths / 2, self._axis)
+        return ratio * np.vstack([hardware.positions - steps, hardware.positions + steps])
+
+    def warnings(self, hardware: Hardware, model: Model) -> list[str]:
+        assert isinstance(model, WireModel)
+        return cautions(model, hardware.weights[self._driven])
+
+    def moving(self, probe: Probe, backend: Backend) -> Radiator:
+        kernels, level, scale = wire_kernels(backend), LEVELS["cheap"], probe.ratio
+        shortest, longest = self._allowed_lengths(probe)
+        folded = self._stays_abreast(probe)
+        # One number of unknowns serves every candidate, so that the cost is smooth.
+        half_lengths = np.full(self.count, scale * longest / 2)
+        crowded = kernels.Wires(
+            scale * probe.smallest.positions,
+            np.tile(self._axis, (self.count, 1)),
+            half_lengths,
+            np.full(self.count, scale * self._radius),
+            np.zeros(self.count, dtype=np.bool_),
+            np.empty((0, 4)),
+        )
+        rates = np.maximum(crowded.decay_rates()[0], geometry.SLOWEST_DECAY)
+        unknowns = int(level.unknowns(half_lengths, rates, np.array(folded)).max())
+        limits.WIRE_UNKNOWNS.check(unknowns * self.count)
+
+        ohms_per_m = metal_ohms_per_m(
+            self.element.conductivity or math.inf,
+            self._radius * self._wavelength_m,
+            scale * self._hertz,
+        )
+        sizes = scale * shortest, scale * longest, scale * self._radius
+        ohms = ohms_per_m * self._wavelength_m / scale
+        shares = np.array(tangents(probe.theta_deg, probe.phi_deg)) @ self._axis
+        largest = abs(shares).max(axis=1)
+        return MovingWires(
+            element_count=self.count,
+            driven=self._driven,
+            by_current=self.element.drive == "current",
+            reference_ohms=self.element.reference_ohms,
+            axis=self._axis,
+            scale=scale,
+            clearance=max(2 * self._radius, 0.51 * geometry.SLOWEST_DECAY * longest),
+            shortest=shortest,
+            longest=longest,
+            folded=folded,
+            unknowns=unknowns,
+            reach=level.reach,
+            series=length_series(*sizes, ohms, unknowns, folded, kernels),
+            directions=unit_vectors(probe.theta_deg, probe.phi_deg).T,
+            dipole_field=FREE_SPACE_OHMS / 2 * shares[largest >= _NEGLIGIBLE * largest.max()],
+        )
+
+    def _stays_abreast(self, probe: Probe) -> bool:
+        """Whether one plane halves every wire of every candidate."""
+        if self.placement.layout.kind == "circular":  # its extremes are regular, and others are not
+            return self.element.axis == "z"
+        extremes = probe.smallest.positions, probe.largest.positions
+        return all(np.ptp(positions @ self._axis) < _NEGLIGIBLE for positions in extremes)
+
+    def _allowed_lengths(self, probe: Probe) -> tuple[float, float]:
+        """The part of the range that the thin-wire model holds for. Other candidates rank last."""
+        least = max(
+            geometry.FEWEST_RADII_IN_LENGTH * self._radius, geometry.SHORTEST_LENGTH / probe.ratio
+        )
+        longest = float(probe.largest.lengths.max())
+        if not least <= longest <= geometry.LONGEST_LENGTH / probe.ratio:
+            raise InputError(
+                f"[vary] length: its upper end must be from {least:g} to "
+                f"{geometry.LONGEST_LENGTH / probe.ratio:g} wavelengths, for wires of this radius"
+            )
+        return max(least, float(probe.smallest.lengths.min())), longest
+
+
+def _driven_indices(numbers: tuple[int, ...] | None, count: int) -> Indices:
+    if numbers is None:
+        return np.arange(count)
+    if not numbers:
+        raise InputError("must name at least one element; leave it out to drive all")
+    if max(numbers) > count:
+        raise InputError(f"names element {max(numbers)}, but they run from 1 to {count}")
+    if len(set(numbers)) < len(numbers):
+        raise InputError("names an element twice; give each once")
+    return np.array(sorted(numbers), dtype=np.intp) - 1
