@@ -156,7 +156,7 @@ def test_a_searched_yagi_keeps_its_gain_and_match_in_nec2c():
         goal={"maximize": "directivity_dbi"},
         limits={"active_vswr": {"max": 1.5}},
     )
-    best = bs.design(tables, method="cmaes", evaluations=4000, seed=1)
+    best = bs.design(tables, method="de", evaluations=10_000, seed=1)
     assert best.met
     assert best.value > 10.5
     for ratio in (0.99, 1, 1.01):
