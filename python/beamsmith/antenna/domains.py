@@ -7,6 +7,7 @@ from there inside the domain, so that its edges count like any other place.
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -113,7 +114,7 @@ class Sky(Domain):
     def _radius(self) -> float:
         return math.degrees(math.sin(self._curl * math.pi / (1 if self.whole else 2)) / self._curl)
 
-    @property
+    @cached_property
     def _frame(self) -> Reals:
         centre = (self.beam_theta_deg, self.beam_phi_deg) if self.whole else (0.0, 0.0)
         return np.array([*tangents(*centre), unit_vectors(*centre)])

@@ -18,6 +18,7 @@ _AMPLE_SAMPLES_ACROSS = 70
 
 _LEVEL_HALVINGS = 8  # leaves an error of about 1e-5 dB
 _MOST_MOVES = 400
+_LEAPS = np.array([[1.0], [0.3]])  # shares of Newton's step
 
 
 @dataclass(frozen=True)
@@ -108,31 +109,61 @@ class Pattern:
         *,
         lowest: bool = False,
         halvings: int = _LEVEL_HALVINGS,
+        moves: int = _MOST_MOVES,
     ) -> Summits:
-        """A compass search on the true pattern, from all the chart points (n, 2) at once."""
+        """Climbs the true pattern from all the chart points (n, 2) at once.
+
+        A compass search copes with the domain's edges, but would crawl along a slanting ridge. So
+        its samples also give Newton's step, and the better of the two is taken.
+        """
         sign = -1.0 if lowest else 1.0
-        moves = np.unique(COMPASS * steps, axis=0)
-        moves = moves[moves.any(axis=1)]
+        (axes,) = np.nonzero(steps)
+        compass = COMPASS[~COMPASS[:, steps == 0].any(axis=1)]
+
+        def heights_at(trials: Reals) -> tuple[Reals, Reals]:
+            inside = domain.confine(trials.reshape(-1, 2))
+            heights = np.fmax(sign * self.power(*domain.angles(inside)), -np.inf)
+            return inside.reshape(trials.shape), heights.reshape(trials.shape[:2])
+
         points = points.copy()
         height = sign * self.power(*domain.angles(points))
-        scale = np.full(len(points), 0.5 if len(moves) else 0.0)
-        for _ in range(_MOST_MOVES):
+        scale = np.full(len(points), 0.5 if len(axes) else 0.0)
+        for _ in range(moves):
             (moving,) = np.nonzero(scale >= 0.5**halvings)
             if not len(moving):
                 break
-            trials = points[moving, None] + scale[moving, None, None] * moves
-            trials = domain.confine(trials.reshape(-1, 2))
-            heights = np.fmax(sign * self.power(*domain.angles(trials)), -np.inf)
-            best = heights.reshape(len(moving), -1).argmax(axis=1) + len(moves) * np.arange(
-                len(moving)
-            )
-            better = heights[best] > height[moving] + 1e-13 * np.abs(height[moving])
-            points[moving[better]], height[moving[better]] = (
-                trials[best[better]],
-                heights[best[better]],
-            )
-            scale[moving[~better]] /= 2
+            here, size = points[moving, None], scale[moving]
+            around, samples = heights_at(here + size[:, None, None] * compass * steps)
+            leap = np.zeros((len(moving), 2))
+            leap[:, axes] = size[:, None] * _newton_step(samples - height[moving, None], 1 / size)
+            ahead, further = heights_at(here + _LEAPS * (leap * steps)[:, None])
+            trials, heights = np.hstack([ahead, around]), np.hstack([further, samples])
+            best = heights.argmax(axis=1)
+            highest = heights.max(axis=1)
+            better = highest > height[moving] + 1e-13 * np.abs(height[moving])
+            points[moving[better]] = trials[better, best[better]]
+            height[moving[better]] = highest[better]
+            # A move that falls short says that the summit is near.
+            moved = np.abs(points[moving] - here[:, 0])[:, axes] / steps[axes]
+            near = moved.max(axis=1) < size / 2
+            scale[moving] /= np.where(near, np.where(better & (best < len(_LEAPS)), 4, 2), 1)
         return Summits(*domain.angles(points), sign * height)
+
+
+def _newton_step(rises: Reals, reach: Reals) -> Reals:
+    """The step (n, axes) to the top of the quadratic through the compass's 2 or 8 rises.
+
+    It is in the compass's own steps, and goes uphill by `reach` where there is no top so near.
+    """
+    rises = np.nan_to_num(rises, neginf=0.0)
+    before, after = rises[:, 0:4:2], rises[:, 1:4:2]
+    slope, bend = (after - before) / 2, -(after + before)[:, :, None] * np.eye(before.shape[1])
+    if rises.shape[1] == len(COMPASS):
+        bend[:, 0, 1] = bend[:, 1, 0] = rises[:, 4:] @ [-0.25, -0.25, 0.25, 0.25]
+    bends, axes = np.linalg.eigh(bend)
+    slopes = (slope[:, None] @ axes)[:, 0]
+    along = slopes / np.maximum(np.maximum(bends, np.abs(slopes) / reach[:, None]), 1e-300)
+    return np.asarray((axes @ along[:, :, None])[:, :, 0])
 
 
 def mesh_peaks(mesh: Mesh, height: Reals) -> Indices:

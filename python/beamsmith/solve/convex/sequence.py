@@ -23,7 +23,8 @@ CLOSENESS = 2.3e-4
 _PRICE_OF_NORM = 1e-3
 # −120 dB. Nothing is pushed lower, since no hardware could tell.
 LEAST_RATIO = 1e-6
-_TOLERANCE = 1e-7
+_TOLERANCE = 1e-6
+_LARGE_WORK = 2e6  # rows × unknowns²
 _USABLE_ERROR = 1e-2
 _MOST_ROUNDS = 60
 _MOST_IDLE_ROUNDS = 12
@@ -106,7 +107,7 @@ def settle(
     # A start may be far from keeping a limit, and then says nothing of the scale to expect.
     worst = min(worst, 1.0) if worst > LEAST_RATIO else 1.0
     least = LEAST_RATIO / max((aim.level for aim in pushed), default=1.0)
-    best, last_cost, idle = None, np.inf, 0
+    best, last_cost, overshoot, idle = None, np.inf, np.inf, 0
     for _ in range(_MOST_ROUNDS):
         norm = float(np.linalg.norm(space.group_norms * x))
         nothing = np.zeros((1, len(x)))
@@ -126,7 +127,12 @@ def settle(
                 ]
         costs = {PUSH: 1.0, NORM: _PRICE_OF_NORM if pushed else 1.0}
         program = assemble(blocks, tangent(reference.beam_rows, x)[0], costs)
-        found = program.solve(reference.backend, _TOLERANCE)
+        # While the directions are far from complete, a large program is not worth finishing.
+        large = program.g.size * len(x) > _LARGE_WORK
+        closeness = options.closeness * (3 if large else 1)
+        rough = large and overshoot > 10 * closeness
+        tolerance = min(overshoot / 30, 1e-3) if rough else _TOLERANCE
+        found = program.solve(reference.backend, tolerance)
         if found.status not in ("optimal", "stalled") or not found.error < _USABLE_ERROR:
             break
 
@@ -142,15 +148,23 @@ def settle(
         binds = extras[NORM] * norm > 0.999 * most_norm
         now = Settled(x, max(kept, default=0.0), worst, binds)
 
+        overshoot = max(now.held, worst / promised if pushed else 0) - 1
         idle += 1
         if best is None or now.rank <= best.rank:
             best, idle = now, 0
             options.watch(best)
         cost = promised if pushed else extras[NORM] * norm
-        holds = now.keeps_limits and (not pushed or worst <= promised * (1 + options.closeness))
-        steady = cost >= last_cost * (1 - options.closeness)
+        holds = now.keeps_limits and (not pushed or worst <= promised * (1 + closeness))
+        steady = cost >= last_cost * (1 - closeness)
         decided = decide and ((now.keeps_limits and worst <= 1) or (steady and promised > 1))
-        if (holds and steady) or decided or idle > _MOST_IDLE_ROUNDS:
+        if holds and steady and not rough:
+            # An earlier round may be a hair lower, but only this one is the most efficient.
+            return (
+                now
+                if now.pushed <= best.pushed * (1 + closeness) or not best.keeps_limits
+                else best
+            )
+        if decided or idle > _MOST_IDLE_ROUNDS:
             break
         last_cost = cost
     return best

@@ -4,7 +4,7 @@ A program can hold only so many directions. It starts with a coarse mesh, and ga
 of each design that break the level, until there are none.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -20,7 +20,16 @@ from beamsmith.solve.convex.program import stacked, tangent
 
 _SAMPLES_PER_LOBE_ON_AN_ARC = 3.0
 _SAMPLES_PER_LOBE_ON_A_SHEET = 1.5
-_HALVINGS = 6  # leaves an error under 0.001 dB
+_NEAR = 0.8  # of a level's power. A lobe this high is held before it can break the level.
+
+# Beyond this many rows × unknowns², places that lie below a share of the level are forgotten.
+_CROWDED_WORK = 2e7
+_KEPT = 0.99
+_NEAR_WHEN_CROWDED = 0.3
+
+# Each leaves an error under 0.001 dB.
+_HALVINGS_ON_AN_ARC, _HALVINGS_ON_A_SHEET = 4, 6
+_FEW_MOVES = 4
 
 
 class _Survey:
@@ -42,11 +51,33 @@ class _Survey:
         step_deg = self._extent.lobe_deg(normal) / (per_lobe * density)
         return self.domain.angles(self.domain.mesh(step_deg).points)
 
-    def climb(self, pattern: Pattern, starts: Indices, *, lowest: bool = False) -> Summits:
-        points = self.mesh.points[starts]
-        return pattern.climb(
-            self.domain, points, self.mesh.steps, lowest=lowest, halvings=_HALVINGS
-        )
+    def climb(
+        self, pattern: Pattern, starts: Indices, *, lowest: bool = False, hasty_over: float = np.inf
+    ) -> Summits:
+        """Where a few moves already find more power than `hasty_over`, that is enough to know."""
+        halvings = _HALVINGS_ON_A_SHEET if self.domain.normal is None else _HALVINGS_ON_AN_ARC
+        climb = partial(pattern.climb, self.domain, self.mesh.points[starts], self.mesh.steps)
+        if self.domain.normal is None and hasty_over < np.inf:
+            found = climb(halvings=halvings, moves=_FEW_MOVES)
+            if found.power.max() > hasty_over:
+                return found
+        return climb(lowest=lowest, halvings=halvings)
+
+    def ridges(self, power: Reals, least: float, tops: Indices, seen: Flags) -> list[int]:
+        """Samples along the ridges above a power, apart from each other and from those `seen`.
+
+        A ring-shaped lobe has few peaks, and holding those alone only moves them along it.
+        """
+        around = self.mesh.neighbours
+        (high,) = np.nonzero((power > least) & ~seen)
+        above = power[high, None] >= power[around[high]]
+        crests = high[np.sum(above[:, 0::2] & above[:, 1::2], axis=1) >= 2]
+        picked = []
+        for sample in np.setdiff1d(crests, around[tops]) if self.domain.normal is None else ():
+            if not seen[sample] and sample not in tops:
+                picked.append(sample)
+                seen[around[sample]] = seen[sample] = True
+        return picked
 
 
 def _distinct(blocks: Reals) -> Indices:
@@ -63,31 +94,42 @@ class Ceiling(Demand):
     def __init__(self, channel: Channel, domains: tuple[Domain, ...]) -> None:
         super().__init__(channel)
         self._surveys = [_Survey(channel, domain) for domain in domains]
-        self._tops: list[Reals] = []
+        self._top = np.zeros((0, 1, channel.space.unknowns))
+        self._seen = [np.zeros(len(survey.mesh.points), dtype=np.bool_) for survey in self._surveys]
         self._learn([survey.coarse_angles() for survey in self._surveys])
 
     def _learn(self, places: list[tuple[Reals, Reals]]) -> None:
         if places and (batches := self.channel.size_rows(*np.hstack(places))):
             top = stacked(batches)
-            self._tops.append(top[_distinct(top)])
+            self._top = stacked([self._top, top[_distinct(top)]])
 
     def examine(self, x: Reals, level: float) -> float:
         pattern, highest, places = self.channel.pattern(x), 0.0, []
-        for survey in self._surveys:
+        crowded = level < np.inf and self._top.size * len(x) > _CROWDED_WORK
+        if crowded:
+            sizes = np.linalg.norm(self._top @ x, axis=1) / self.channel.beam_size(x)
+            self._top = self._top[sizes >= min(_KEPT * level, np.quantile(sizes, 0.9))]
+        near_power = (_NEAR_WHEN_CROWDED if crowded else _NEAR) * level**2
+        for survey, seen in zip(self._surveys, self._seen, strict=True):
             power = pattern.power(*survey.angles)
             tops = mesh_peaks(survey.mesh, power)
-            found = survey.climb(pattern, tops[power[tops] >= min(power.max(), level**2) / 2])
-            over = found.power > level**2
-            places.append((found.theta_deg[over], found.phi_deg[over]))
+            starts = tops[power[tops] >= min(power.max(), near_power) / 2]
+            found = survey.climb(
+                pattern, starts, hasty_over=1.002 * level**2 if level < np.inf else 0
+            )
+            near = found.power > near_power
+            places.append((found.theta_deg[near], found.phi_deg[near]))
             highest = max(highest, float(found.power.max()))
+            ridges = survey.ridges(power, _NEAR * level**2, tops, seen)
+            places.append((survey.angles[0][ridges], survey.angles[1][ridges]))
         self._learn(places)
         return float(np.sqrt(highest))
 
     def ratios(self, x: Reals) -> list[Ratios]:
-        return [Ratios(top) for top in self._tops]
+        return [Ratios(self._top)]
 
     def exact(self) -> tuple[list[Reals], Reals]:
-        return self._tops, self.channel.beam_rows
+        return [self._top], self.channel.beam_rows
 
 
 class Floor(Demand):
