@@ -132,21 +132,17 @@ double main_peak(const Cut& cut, const Beam& beam, const MainLobe& lobe) {
   const auto first = static_cast<Index>(std::ceil(from));
   const auto last = static_cast<Index>(std::floor(to));
   // Of equal peaks, the one nearest to the beam. A flat pattern peaks at the beam itself.
-  constexpr double kEqual = 1e-10;
-  Level best{beam.at, beam.power};
-  bool found = false;
+  constexpr double kRounding = 1e-10, kEqual = 1e-5;
+  Level best{beam.at, 0};
+  double top = 0;
   for (Index i = first; i <= last; ++i) {
     if (!cut.is_extreme(+1, i, first, last)) continue;
     const Level peak = cut.refine(+1, i, from, to, kPlaceTolerance);
-    const bool higher = peak.power > best.power * (1 + kEqual);
-    const bool nearer = found && peak.power > best.power * (1 - kEqual) &&
-                        std::abs(peak.at - beam.at) < std::abs(best.at - beam.at);
-    if (higher || nearer) {
-      best = peak;
-      found = true;
-    }
+    top = std::max(top, peak.power);
+    const bool nearer = std::abs(peak.at - beam.at) < std::abs(best.at - beam.at);
+    if (best.power < top * (1 - kEqual) || (nearer && peak.power >= top * (1 - kEqual))) best = peak;
   }
-  return best.at;
+  return top > beam.power * (1 + kRounding) ? best.at : beam.at;
 }
 
 double sidelobe_power(const Cut& cut, const Beam& beam, const MainLobe& lobe) {

@@ -58,9 +58,13 @@ class Cut:
 
     def extremes(self, sign: int, start: float, stop: float) -> tuple[Reals, Reals]:
         """The places and powers of the maxima (+1) or minima (−1) in a stretch, ends included."""
-        (inside,) = np.nonzero((self.places >= start) & (self.places <= stop))
-        padded = np.concatenate([[-np.inf], sign * self.power[inside], [-np.inf]])
-        return self.refine(inside[(padded[1:-1] > padded[:-2]) & (padded[1:-1] >= padded[2:])])
+        inside = (self.places >= start) & (self.places <= stop)
+        height = np.where(inside, sign * self.power, -np.inf)
+        (samples,) = np.nonzero(inside & (self.places % 1 == 0))
+        padded = np.concatenate([[-np.inf], height[samples], [-np.inf]])
+        tops = samples[(padded[1:-1] > padded[:-2]) & (padded[1:-1] >= padded[2:])]
+        around = np.clip(tops[:, None] + np.arange(-DENSE, DENSE + 1), 0, len(height) - 1)
+        return self.refine(around[np.arange(len(tops)), height[around].argmax(axis=1)])
 
 
 @dataclass(frozen=True)
@@ -122,8 +126,9 @@ class Lobes:
         start = max(self.first_minimum(-1)[0], self.beam_at - (0 if self.mirrored else reach))
         stop = min(self.first_minimum(+1)[0], self.beam_at + reach)
         places, powers = self.cut.extremes(+1, start, stop)
-        places, powers = np.append(places, self.beam_at), np.append(powers, self.beam_power)
-        highest = places[powers >= powers.max() * (1 - 1e-10)]
+        if not (powers > self.beam_power * (1 + 1e-10)).any():
+            return self.beam_at
+        highest = places[powers >= powers.max() * (1 - 1e-5)]
         return float(highest[np.argmin(np.abs(highest - self.beam_at))])
 
     def sidelobes(self) -> tuple[Reals, Reals]:
@@ -139,7 +144,10 @@ class Lobes:
         return places[real], powers[real]
 
     def sidelobe_power(self) -> float:
-        return float(self.sidelobes()[1].max(initial=0.0))
+        # The rise after a shallow dip may be too short to hold a sample.
+        dips = [self.first_minimum(side)[1] for side in (-1, +1)]
+        powers = self.sidelobes()[1]
+        return float(max(*powers, *dips)) if len(powers) else 0.0
 
     def mean_sidelobe_db(self, guard: float) -> float:
         places, powers = self.sidelobes()

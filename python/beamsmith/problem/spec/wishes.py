@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import BeforeValidator, ConfigDict, model_validator
+from pydantic import BeforeValidator, ConfigDict, PlainSerializer, model_validator
 
 from beamsmith.antenna.beam import Region
 from beamsmith.errors import InputError, unknown
@@ -77,7 +77,14 @@ def _terms(goal: Any) -> Any:
     return [{"figure": _figure(term)} if isinstance(term, str) else term for term in terms]
 
 
-Terms: TypeAlias = Annotated[tuple[Term, ...], BeforeValidator(_terms)]
+def _as_written(terms: tuple[Term, ...]) -> Any:
+    tables = [term.model_dump(exclude_unset=True) for term in terms]
+    return terms[0].figure if tables == [{"figure": terms[0].figure}] else tables
+
+
+Terms: TypeAlias = Annotated[
+    tuple[Term, ...], BeforeValidator(_terms), PlainSerializer(_as_written)
+]
 
 
 class Goal(Table):

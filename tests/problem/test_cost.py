@@ -1,0 +1,163 @@
+"""The fast cost, held to its NumPy twin and to the true figures."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from beamsmith.api.loading import load_problem
+from beamsmith.kernels.backend import Backend
+from beamsmith.problem.assessment import Assessment
+from beamsmith.problem.cost import build_cost
+from beamsmith.problem.requirements import rankable
+from beamsmith.reference.plan import FIGURES
+
+ARRAYS = [
+    {"layout": "linear", "count": 9},
+    {"layout": "linear", "count": 14, "spacing": 0.6},
+    {"layout": "planar", "count": [4, 4], "lattice": "triangular"},
+    {"layout": "circular", "count": 10},
+    {"layout": "rings", "count": [4, 8], "center": True},
+]
+ELEMENTS = [
+    None,
+    {"kind": "cosine", "exponent": 1.5},
+    {"kind": "dipole", "length": 0.5, "axis": "y"},
+    {"kind": "patch", "length": 0.4, "width": 0.3},
+]
+BEAMS = [
+    {"region": "elevation"},
+    {"region": "elevation", "width_deg": 40},
+    {"theta": -25, "phi": 10, "region": "elevation"},
+    {"theta": 60, "phi": 170, "region": "azimuth"},
+    {"theta": 60, "region": "azimuth", "width_deg": 70},
+    {"region": "hemisphere", "width_deg": 60},
+    {"theta": 20, "phi": 30, "region": "hemisphere"},
+    {"theta": 20, "region": "sphere", "width_deg": 80},
+]
+VARIES = [
+    {"amplitude": [0.2, 1]},
+    {"amplitude": [0.2, 1], "symmetric": True},
+    {"amplitude": [0.3, 1], "phase_deg": [-25, 25]},
+    {"spacing": [0.4, 0.7], "symmetric": True},
+    {"spacing": [0.4, 0.7], "amplitude": [0.2, 1], "amplitude_step_db": 1.5},
+    {"phase_deg": [-25, 25], "phase_bits": 5},
+    {"active": 8},
+]
+OF_THE_PEAK = ("peak_theta_deg", "peak_phi_deg", "pointing_error_deg")
+MEASURED = [name for name in FIGURES if name != "active_vswr"]
+
+
+@st.composite
+def problems(draw):
+    tables = {"array": ARRAYS, "element": ELEMENTS, "beam": BEAMS, "vary": VARIES}
+    spec = {key: draw(st.sampled_from(choices)) for key, choices in tables.items()}
+    spec |= {
+        "frequency": "1 GHz",
+        "band": draw(st.sampled_from([[], ["1.1 GHz"]])),
+        "goal": {"minimize": [{"figure": name, "weight": 0.1} for name in MEASURED]},
+        "limits": {"hpbw_deg": {"min": 5, "max": 12}},
+        "null": [{"theta": 47, "depth_db": -40}],
+        "mask": [
+            {"theta": [-8, 6], "phi": [0, 0], "min_db": -1, "max_db": 0.5},
+            {"theta": [40, 70], "phi": [350, 40], "max_db": -20},
+        ],
+    }
+    problem = load_problem(spec, threads=1)
+    random = np.random.default_rng(draw(st.integers(0, 2**32 - 1)))
+    return problem, random.random((2, problem.variables.dimension))
+
+
+@settings(max_examples=40)
+@given(problems())
+def test_the_core_agrees_with_its_twin(case):
+    problem, points = case
+    core, twin = build_cost(problem), build_cost(problem.on(Backend("reference")))
+    assert core.readings(points) == pytest.approx(twin.readings(points), abs=5e-3, nan_ok=True)
+    assert core.evaluate(points) == pytest.approx(twin.evaluate(points), abs=5e-3)
+
+
+@settings(max_examples=40)
+@given(problems())
+def test_readings_are_near_the_true_figures(case):
+    problem, (point, _) = case
+    readings = build_cost(problem).readings(point[None]).reshape(len(problem.ratios), -1)
+    true, on_a_sheet = Assessment(problem, problem.decode(point)), problem.beam.two_dimensional
+    for channel, row in enumerate(readings):
+        for name in MEASURED:
+            if not (on_a_sheet and name in OF_THE_PEAK):
+                tolerance = 0.3 if on_a_sheet and name == "sidelobe_db" else 0.01
+                expected = rankable(name, true.figure(name, channel))
+                assert row[FIGURES.index(name)] == pytest.approx(expected, abs=tolerance), name
+    zones = zip(readings.T[len(FIGURES) :], true.checks[1:], [1e-6, 0.01, 0.01, 0.1], strict=True)
+    for levels, check, tolerance in zones:
+        worst = levels.min() if check.requirement.lowest else levels.max()
+        assert 10 ** (worst / 20) == pytest.approx(
+            10 ** (check.reached / 20), rel=tolerance / 8, abs=1e-4
+        )
+
+
+@given(problems())
+def test_scores_depend_on_neither_threads_nor_company(case):
+    problem, _ = case
+    points = np.random.default_rng(0).random((37, problem.variables.dimension))
+    together = build_cost(problem.on(Backend("core", 3))).evaluate(points)
+    cost = build_cost(problem)
+    assert np.array_equal(together, np.vstack([cost.evaluate(point[None]) for point in points]))
+
+
+def test_a_candidate_with_no_weights_scores_nan(backend):
+    cost = build_cost(load_problem("example:linear16", backend.name))
+    scores = cost.evaluate(np.array([[0.0] * 8, [1.0] * 8]))
+    assert np.isnan(scores[0]).all()
+    assert scores[1] == pytest.approx([0, -13.147], abs=1e-3)
+
+
+@pytest.mark.parametrize("point", [-0.1, 1.1, np.nan])
+def test_the_core_refuses_a_point_outside_the_box(point):
+    with pytest.raises(ValueError, match="unit box"):
+        build_cost(load_problem("example:linear16")).evaluate(np.full((1, 8), point))
+
+
+def decoded(backend, vary, count=9, **tables):
+    spec = {"array": {"layout": "linear", "count": count}, "beam": {"theta": 20}, "vary": vary}
+    problem = load_problem(spec | tables, backend.name)
+    points = np.random.default_rng(0).random((20, problem.variables.dimension))
+    return [problem.decode(point) for point in [*points, points[0] * 0, points[0] ** 0]]
+
+
+def test_symmetry_mirrors_what_varies(backend):
+    for hardware in decoded(backend, {"amplitude": [0, 1], "spacing": [0.5, 1], "symmetric": True}):
+        assert np.array_equal(hardware.amplitude, hardware.amplitude[::-1])
+        assert hardware.positions == pytest.approx(-hardware.positions[::-1])
+        steering = -360 * hardware.positions[:, 0] * np.sin(np.radians(20))
+        assert hardware.phase_deg == pytest.approx(steering)
+
+
+@pytest.mark.parametrize(("active", "symmetric"), [(4, False), (4, True), (5, True), (9, True)])
+def test_exactly_that_many_are_active(backend, active, symmetric):
+    for hardware in decoded(backend, {"active": active, "symmetric": symmetric}):
+        assert sorted(hardware.amplitude) == [0] * (9 - active) + [1] * active
+
+
+def test_weights_lie_on_their_steps(backend):
+    vary = {
+        "amplitude": [0.1, 0.9],
+        "amplitude_step_db": 2,
+        "phase_deg": [-40, 40],
+        "phase_bits": 3,
+    }
+    for hardware in decoded(backend, vary):
+        steps = np.concatenate([10 * np.log10(hardware.amplitude), hardware.phase_deg / 45])
+        assert steps == pytest.approx(np.round(steps))
+        assert ((hardware.amplitude > 0.0999) & (hardware.amplitude <= 0.9)).all()
+        offsets = hardware.phase_deg + 360 * hardware.positions[:, 0] * np.sin(np.radians(20))
+        assert np.abs(offsets).max() <= 40 + 1e-9
+
+
+def test_a_line_keeps_its_aperture_and_its_gaps(backend):
+    limits = {"aperture": {"min": 5.5, "max": 5.5}}
+    for hardware in decoded(backend, {"spacing": [0.5, 2]}, limits=limits):
+        gaps = np.diff(hardware.positions[:, 0])
+        assert gaps.sum() == pytest.approx(5.5)
+        assert ((gaps > 0.5 - 1e-12) & (gaps < 2 + 1e-12)).all()
