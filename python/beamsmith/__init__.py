@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from beamsmith.api.analyze import analyze, load
     from beamsmith.api.array_factor import array_factor
     from beamsmith.api.compare import Comparison, compare
+    from beamsmith.api.controller import FuzzyController
     from beamsmith.api.design import design
     from beamsmith.api.example import example
     from beamsmith.api.impedance_matrix import impedance_matrix
@@ -24,6 +25,7 @@ _HOMES = {
     "Cost": "api.outside",
     "Design": "api.result",
     "Figures": "api.result",
+    "FuzzyController": "api.controller",
     "Minimum": "api.minimize",
     "Optimizer": "api.minimize",
     "Spec": "problem.spec",
@@ -44,6 +46,7 @@ __all__ = [
     "Cost",
     "Design",
     "Figures",
+    "FuzzyController",
     "InputError",
     "Minimum",
     "Optimizer",

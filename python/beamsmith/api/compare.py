@@ -12,8 +12,9 @@ from beamsmith.files.design_file import finite, json_text
 from beamsmith.files.spec_file import SpecLike, source_name
 from beamsmith.formats.atomic import check_writable, write_files
 from beamsmith.formats.table import format_table
-from beamsmith.report.comparison import comparison_text
+from beamsmith.report.comparison import comparison_summary
 from beamsmith.report.progress import watching
+from beamsmith.report.terminal import summary_text
 from beamsmith.solve.methods import METHODS, find_method
 from beamsmith.study.compare import run_comparison
 from beamsmith.study.standings import Standings
@@ -28,7 +29,12 @@ class Comparison(Standings):
     """What `compare` found: `runs`, `summaries`, `pairs` and, in words, `findings`."""
 
     def __repr__(self) -> str:
-        return comparison_text(self)
+        return summary_text(comparison_summary(self))
+
+    def _repr_html_(self) -> str:
+        from beamsmith.report.page import summary_html
+
+        return summary_html(comparison_summary(self))
 
     def plot_convergence(self, ax: "Axes | None" = None) -> "Axes":
         """Each method's median best so far, with the middle half of its runs."""
@@ -67,8 +73,9 @@ class Comparison(Standings):
         }
         if report:
             from beamsmith.report.comparison_plots import comparison_pictures
+            from beamsmith.report.rendering import png
 
-            files |= comparison_pictures(self)
+            files |= {name: png(each) for name, each in comparison_pictures(self).items()}
         write_files({Path(folder) / name: data for name, data in files.items()})
 
     def _rows(self) -> list[dict[str, Any]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,9 @@ from beamsmith.arrays import Indices, Reals
 from beamsmith.errors import InputError
 from beamsmith.kernels.backend import Backend
 from beamsmith.solve.driver import Search
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,12 @@ class Minimum:
     """The evaluation that found each successive best, and its value."""
     course: Reals = field(repr=False)
     """(generations, 5) For `fuzzy-pso`: best cost, stall, inertia, c1 and c2."""
+
+    def plot_course(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the three settings that the fuzzy controller chose in each generation."""
+        from beamsmith.report.fuzzy_plots import plot_course
+
+        return plot_course(self.course, ax)
 
 
 class Optimizer:

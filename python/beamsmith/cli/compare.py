@@ -39,6 +39,9 @@ def compare(
     if as_json:
         print_json(comparison.to_dict())
     else:
-        print(comparison)
+        from beamsmith.report.comparison import comparison_summary
+        from beamsmith.report.terminal import print_summary
+
+        print_summary(comparison_summary(comparison))
     if not any(run.met for run in comparison.runs):
         raise typer.Exit(LIMIT_MISSED)

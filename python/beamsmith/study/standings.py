@@ -12,7 +12,7 @@ from beamsmith.study.significance import holm, rank_test, welch_test
 
 SIGNIFICANCE = 0.05
 CURVE_POINTS = 100
-NO_GOAL = "evaluations to meet the limits"
+NO_GOAL = "Evaluations to meet the limits"
 
 
 def curve_evaluations(evaluations: int) -> Indices:
@@ -67,6 +67,10 @@ class Pair:
     welch_p: float
     verdict: str
     """`real`, `rank only` (the means do not confirm it), `negligible` or `not shown`."""
+
+    @property
+    def differs(self) -> bool:
+        return self.verdict in ("real", "rank only")
 
 
 @dataclass(frozen=True, eq=False)
