@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 from beamsmith.api.loading import load_problem
 from beamsmith.errors import InputError, blaming
+from beamsmith.files.checkpoint import checkpointing
 from beamsmith.files.design_file import finite, json_text
 from beamsmith.files.spec_file import SpecLike, source_name
-from beamsmith.formats.atomic import check_writable, write_files
+from beamsmith.formats.atomic import write_files
 from beamsmith.formats.table import format_table
 from beamsmith.report.comparison import comparison_summary
 from beamsmith.report.progress import watching
 from beamsmith.report.terminal import summary_text
 from beamsmith.solve.methods import METHODS, find_method
+from beamsmith.study.cluster import chosen_executor
 from beamsmith.study.compare import run_comparison
 from beamsmith.study.standings import Standings
 
@@ -94,21 +96,29 @@ def compare(
     backend: str = "core",
     report: bool = True,
     progress: bool = False,
+    resume: bool = False,
     executor: Executor | None = None,
+    cluster: str | None = None,
 ) -> Comparison:
     """Run each search `runs` times on a spec, with equal budgets and the seeds from `seed` on.
 
     `methods` is a list or a comma-separated text; by default, all twelve. The runs go to
-    `executor`, or else to `threads` local threads, and their results do not depend on which.
+    `executor`, to the Dask scheduler at `cluster` or else to `threads` local threads, and their
+    results do not depend on which. `resume` continues from the checkpoint in `output`.
     """
     names = _method_names(methods)
     problem = load_problem(spec, backend, threads, seed=seed, evaluations=evaluations)
-    if output is not None:
-        check_writable(Path(output))
-    with blaming(source_name(spec)), watching(progress) as monitor:
-        comparison = Comparison(**vars(run_comparison(problem, names, runs, monitor, executor)))
-    if output is not None:
-        comparison.save(output, report=report)
+    with checkpointing(output, resume, "compare", problem, methods=names, runs=runs) as journal:
+        with (
+            chosen_executor(executor, cluster) as workers,
+            blaming(source_name(spec)),
+            watching(progress) as monitor,
+        ):
+            standings = run_comparison(problem, names, runs, monitor, journal, workers)
+        comparison = Comparison(**vars(standings))
+        if output is not None:
+            comparison.save(output, report=report)
+        journal.discard()
     return comparison
 
 

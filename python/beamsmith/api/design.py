@@ -1,12 +1,13 @@
 """`design`: from a spec to the best array."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from beamsmith.api.loading import load_problem, warn
 from beamsmith.api.result import Design
 from beamsmith.errors import blaming
+from beamsmith.files.checkpoint import checkpointing
 from beamsmith.files.spec_file import SpecLike, source_name
-from beamsmith.formats.atomic import check_writable
 from beamsmith.report.progress import watching
 from beamsmith.solve.dispatch import solve
 from beamsmith.solve.run import Run
@@ -22,23 +23,26 @@ def design(
     threads: int | None = None,
     backend: str = "core",
     report: bool = True,
+    resume: bool = False,
     progress: bool = False,
 ) -> Design:
     """Find the design that a spec asks for, or the nearest one if its limits cannot be met.
 
     `spec` is a path, "example:NAME", a dict shaped like the file, or a `Spec`. `method`, `seed` and
     `evaluations` override its `[solver]`. Files are written only to an `output` folder, and
-    `progress` draws a bar on a terminal. Ctrl-C returns the best design so far.
+    `progress` draws a bar on a terminal. Ctrl-C returns the best design so far, and `resume`
+    continues an interrupted call from the checkpoint in `output`.
     """
     problem = load_problem(
         spec, backend, threads, method=method, seed=seed, evaluations=evaluations
     )
-    if output is not None:
-        check_writable(Path(output))
-    with blaming(source_name(spec)), watching(progress) as monitor:
-        outcome = solve(problem, Run.of(problem, monitor))
-        best = Design(outcome)
-    warn(outcome.warnings)
-    if output is not None:
-        best.save(output, report=report)
+    with checkpointing(output, resume, "design", problem) as journal:
+        with blaming(source_name(spec)), watching(progress) as monitor:
+            outcome = solve(problem, replace(Run.of(problem, monitor), journal=journal))
+            best = Design(outcome)
+        warn(outcome.warnings)
+        if output is not None:
+            best.save(output, report=report)
+        if not outcome.interrupted:
+            journal.discard()
     return best

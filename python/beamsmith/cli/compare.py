@@ -21,6 +21,8 @@ def compare(
     threads: options.Threads = None,
     backend: options.Backend = "core",
     report: options.Report = True,
+    resume: options.Resume = False,
+    cluster: options.Cluster = None,
     as_json: options.Json = False,
 ) -> None:
     """Run searches side by side, and say which differences are real."""
@@ -34,6 +36,8 @@ def compare(
         threads=threads,
         backend=backend,
         report=report,
+        resume=resume,
+        cluster=cluster,
         progress=True,
     )
     if as_json:

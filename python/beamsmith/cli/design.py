@@ -19,6 +19,7 @@ def design(
     threads: options.Threads = None,
     backend: options.Backend = "core",
     report: options.Report = True,
+    resume: options.Resume = False,
     as_json: options.Json = False,
 ) -> None:
     """Find the weights, positions and lengths that a spec asks for."""
@@ -31,6 +32,7 @@ def design(
         threads=threads,
         backend=backend,
         report=report,
+        resume=resume,
         progress=True,
     )
     if best.interrupted:

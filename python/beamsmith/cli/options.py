@@ -19,4 +19,10 @@ Backend: TypeAlias = Annotated[str, Option(help="core, or reference for plain Nu
 Report: TypeAlias = Annotated[
     bool, Option("--report/--no-report", help="Write pictures and the page.")
 ]
+Resume: TypeAlias = Annotated[
+    bool, Option("--resume", help="Continue an interrupted run from its checkpoint in DIR.")
+]
+Cluster: TypeAlias = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
+]
 Json: TypeAlias = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]

@@ -33,6 +33,13 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
                 draft.unlink()
 
 
+def remove_drafts(folder: Path) -> None:
+    """Clear away what a process that was killed while writing has left."""
+    with suppress(OSError):
+        for draft in folder.glob(f".{'[0-9a-f]' * 16}.part"):
+            draft.unlink()
+
+
 def check_writable(folder: Path) -> None:
     """Refuse an output folder before the work begins, without creating it."""
     try:

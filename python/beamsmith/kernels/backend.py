@@ -3,6 +3,7 @@
 import importlib
 import importlib.util
 import os
+import platform
 from dataclasses import dataclass
 from functools import cache
 from types import ModuleType
@@ -11,6 +12,7 @@ from typing import Protocol
 from beamsmith._processor import RUNS_V3
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError, unknown
+from beamsmith.version import __version__
 
 BACKENDS = ("core", "reference")
 MOST_THREADS = 1024
@@ -35,6 +37,12 @@ def compiled_core() -> ModuleType:
     forced = os.environ.get("BEAMSMITH_BASELINE", "") not in ("", "0")
     vector = RUNS_V3 and not forced and importlib.util.find_spec("beamsmith._core_v3")
     return importlib.import_module("beamsmith._core_v3" if vector else "beamsmith._core_baseline")
+
+
+def build_name() -> str:
+    """A seed repeats exactly wherever this is the same."""
+    core = compiled_core().__name__.rpartition("_")[2]
+    return f"beamsmith {__version__} ({platform.system()} {platform.machine()} {core})"
 
 
 def available_threads() -> int:

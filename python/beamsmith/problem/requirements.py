@@ -69,6 +69,14 @@ class Objective:
         """Turns the value into one to minimise."""
         return -1 if self.maximize else 1
 
+    @property
+    def resolution(self) -> float:
+        """Levels and angles are stated to 0.01, and the other figures more finely."""
+        return sum(
+            abs(term.weight) * (0.01 if term.figure.endswith(("_db", "_dbi", "_deg")) else 0.001)
+            for term in self.terms
+        )
+
     def value(self, figures: Mapping[str, float]) -> float:
         """Infinite only where the objective is one figure, and that does not exist."""
         if self.figure:

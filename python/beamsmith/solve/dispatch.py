@@ -30,7 +30,7 @@ def solve(problem: Problem, run: Run) -> Outcome:
         outcome = _ROUTES.get(run.method, search_design)(problem, run)
     return replace(
         outcome,
-        hardware=_normalised(problem, outcome.hardware),
+        hardware=normalised(problem, outcome.hardware),
         seed=run.seed,
         evaluations=int(run.used),
         interrupted=run.interrupted,
@@ -54,7 +54,7 @@ def _check(problem: Problem, run: Run) -> None:
         raise InputError(f"the spec has no goal and no limit; {cure}")
 
 
-def _normalised(problem: Problem, hardware: Hardware) -> Hardware:
+def normalised(problem: Problem, hardware: Hardware) -> Hardware:
     """No figure depends on the weights' scale, so the largest goes to the top of its range."""
     variables, largest = problem.variables, np.abs(hardware.amplitude).max()
     knob = variables.amplitude

@@ -195,9 +195,14 @@ class Search:
         vars(self).update(saved[0], _lock=threading.RLock())
         self.restore(saved[1])
 
-    def _fingerprint(self) -> Reals:
+    @property
+    def digest(self) -> bytes:
+        """Equal for searches with the same arguments."""
         identity = repr((self._backend.name, self._arguments(), self.controller))
-        return np.frombuffer(hashlib.sha256(identity.encode()).digest(), "<u4").astype(float)
+        return hashlib.sha256(identity.encode()).digest()
+
+    def _fingerprint(self) -> Reals:
+        return np.frombuffer(self.digest, "<u4").astype(float)
 
 
 def _steer(

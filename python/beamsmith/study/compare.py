@@ -13,16 +13,12 @@ from beamsmith.errors import InputError, blaming
 from beamsmith.problem.problem import Problem
 from beamsmith.solve.dispatch import solve
 from beamsmith.solve.driver import LARGEST_SEED, Search
+from beamsmith.solve.journal import Journal
 from beamsmith.solve.run import Monitor, Run
 from beamsmith.solve.searching import default_evaluations
 from beamsmith.solve.settings import whole_number
-from beamsmith.study.executors import run_tasks, stop_if_cancelled
+from beamsmith.study.executors import Cancellable, resume_tasks
 from beamsmith.study.standings import NO_GOAL, Result, Standings, curve_evaluations
-
-
-class _Cancellable(Monitor):
-    def progress(self, done: int, best: str = "") -> None:
-        stop_if_cancelled()
 
 
 @dataclass(frozen=True)
@@ -34,7 +30,7 @@ class Trial:
 
     def __call__(self) -> Result:
         began = time.thread_time()
-        outcome = solve(self.problem, replace(self.run, monitor=_Cancellable()))
+        outcome = solve(self.problem, replace(self.run, monitor=Cancellable()))
         if outcome.interrupted:
             raise KeyboardInterrupt  # a run that was cut short is no sample
         judged = outcome.assessment
@@ -83,6 +79,7 @@ def run_comparison(
     methods: Sequence[str],
     runs: int,
     monitor: Monitor,
+    journal: Journal,
     executor: Executor | None = None,
 ) -> Standings:
     trials = plan_trials(problem, methods, runs)
@@ -93,23 +90,15 @@ def run_comparison(
         monitor.progress(len(results), f"{len(results)} of {len(trials)} runs")
 
     monitor.stage("comparing", len(trials))
-    run_tasks(trials, receive, threads=problem.backend.threads, executor=executor)
+    resume_tasks(
+        trials, receive, journal, Result, threads=problem.backend.threads, executor=executor
+    )
     goal = problem.goal
     return Standings(
         problem.spec.title,
         figure=goal.name if goal else NO_GOAL,
         maximize=bool(goal and goal.maximize),
-        resolution=_resolution(problem),
+        resolution=goal.resolution if goal else 1,
         evaluations=trials[0].run.evaluations or 0,
         runs=tuple(results[number] for number in range(len(trials))),
-    )
-
-
-def _resolution(problem: Problem) -> float:
-    """Levels and angles are stated to 0.01, and the other figures more finely."""
-    if problem.goal is None:
-        return 1
-    return sum(
-        abs(term.weight) * (0.01 if term.figure.endswith(("_db", "_dbi", "_deg")) else 0.001)
-        for term in problem.goal.terms
     )

@@ -8,6 +8,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, as_completed
 from typing import TypeVar
 
+from beamsmith.solve.journal import Journal
+from beamsmith.solve.run import Monitor
+
 Result = TypeVar("Result")
 
 _worker = threading.local()
@@ -38,6 +41,38 @@ def run_tasks(
             future.cancel()
         if executor is None:
             pool.shutdown()
+
+
+def resume_tasks(
+    tasks: Sequence[Callable[[], Result]],
+    receive: Callable[[int, Result], None],
+    journal: Journal,
+    kind: type[Result],
+    *,
+    threads: int,
+    executor: Executor | None = None,
+) -> None:
+    """`run_tasks` for those whose result, a record of that `kind`, the journal lacks."""
+    batch = journal.key("tasks")
+    missing = []
+    for number in range(len(tasks)):
+        if (result := journal.recall(f"{batch}: {number}", kind)) is None:
+            missing.append(number)
+        else:
+            receive(number, result)
+
+    def keep(place: int, result: Result) -> None:
+        journal.keep(f"{batch}: {missing[place]}", result)
+        receive(missing[place], result)
+
+    run_tasks([tasks[number] for number in missing], keep, threads=threads, executor=executor)
+
+
+class Cancellable(Monitor):
+    """The monitor of a solver that runs inside a task."""
+
+    def progress(self, done: int, best: str = "") -> None:
+        stop_if_cancelled()
 
 
 def stop_if_cancelled() -> None:

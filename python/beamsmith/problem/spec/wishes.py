@@ -164,6 +164,8 @@ class Objective(Table):
     figure: Figure
     target: Number | None = None
     sense: Literal["minimize", "maximize"] | None = None
+    # Its weight in each run of a trade-off by weighted sums.
+    weights: Annotated[tuple[float, ...], BeforeValidator(list_of(between(0, 1e9)))] | None = None
 
     @model_validator(mode="after")
     def _one_aim(self) -> Self:

@@ -1,0 +1,1 @@
+"""The front of several objectives, by NSGA-II or by one search per weighted sum."""

@@ -1,0 +1,146 @@
+"""The candidates of a trade-off with their true figures, and the one that is chosen."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from beamsmith.arrays import Flags, Reals
+from beamsmith.fuzzy.compromise import Ranking, rank_candidates, stands_still
+from beamsmith.problem.antenna import Hardware
+from beamsmith.problem.assessment import Assessment
+from beamsmith.problem.outcome import Outcome
+from beamsmith.problem.problem import Problem
+from beamsmith.problem.requirements import Objective
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """One candidate, as it was measured on the continuous pattern of the converged model."""
+
+    hardware: Hardware
+    figures: Reals  # each objective's, at the frequency where that objective is worst
+    violation: float  # infinite where it could not be measured
+    weights: Reals | None = None  # of the sum whose search found it
+
+
+def figure_of(objective: Objective) -> str:
+    return objective.terms[0].figure
+
+
+def cost_of(objective: Objective, figures: Reals) -> Reals:
+    """Smaller is better: the distance from the target, or else the figure with its sense."""
+    target = objective.terms[0].target
+    return objective.sign * figures if target is None else np.abs(figures - target)
+
+
+def measure(assessment: Assessment, weights: Reals | None = None) -> Point:
+    def worst(objective: Objective) -> float:
+        channels = range(len(assessment.gauges))
+        each = np.array([assessment.figure(figure_of(objective), c) for c in channels])
+        return float(each[np.argmax(cost_of(objective, each))])
+
+    figures = np.array([worst(objective) for objective in assessment.problem.objectives])
+    known = assessment.has_beam and not np.isnan([*figures, assessment.violation]).any()
+    return Point(assessment.hardware, figures, assessment.violation if known else np.inf, weights)
+
+
+@dataclass(frozen=True, eq=False)
+class Front:
+    problem: Problem
+    points: tuple[Point, ...]
+    method: str
+    route: str  # in words, what the method did
+    evaluations: int
+    idle: tuple[int, ...] = ()  # the objectives that were the same all over a survey of the box
+    form: str = "front"
+    picked: int | None = None  # the user's own choice, counted from 0
+    interrupted: bool = False
+    _outcomes: dict[int, Outcome] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def figures(self) -> Reals:
+        return np.array([point.figures for point in self.points])
+
+    @cached_property
+    def costs(self) -> Reals:
+        pairs = zip(self.problem.objectives, self.figures.T, strict=True)
+        return np.column_stack([cost_of(objective, column) for objective, column in pairs])
+
+    @cached_property
+    def weightings(self) -> Reals | None:
+        rows = [point.weights for point in self.points if point.weights is not None]
+        return np.array(rows) if rows else None
+
+    @cached_property
+    def met(self) -> Flags:
+        return np.array([point.violation == 0 for point in self.points])
+
+    @cached_property
+    def _eligible(self) -> Flags:
+        """Those that keep the limits, or else the nearest."""
+        violations = np.array([point.violation for point in self.points])
+        return np.asarray(violations == violations.min())
+
+    @cached_property
+    def _resolutions(self) -> Reals:
+        return np.array([objective.resolution for objective in self.problem.objectives])
+
+    @cached_property
+    def still(self) -> Flags:
+        """For each objective, whether it is the same for all eligible points."""
+        return stands_still(self.costs[self._eligible], self._resolutions)
+
+    @property
+    def cannot_move(self) -> tuple[int, ...]:
+        return tuple(k for k in self.idle if self.still[k])
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        return rank_candidates(
+            self.costs,
+            self.form,
+            aimed=[objective.figure is None for objective in self.problem.objectives],
+            weights=self.weightings,
+            eligible=self._eligible,
+            resolution=self._resolutions,
+        )
+
+    @property
+    def chosen(self) -> int:
+        return self.ranking.index if self.picked is None else self.picked
+
+    def outcome(self, index: int) -> Outcome:
+        if index not in self._outcomes:
+            role = ", the fuzzy compromise" * (index == self.ranking.index)
+            self._outcomes[index] = Outcome(
+                self.problem,
+                self.points[index].hardware,
+                self.method,
+                f"{self.route}: point {index + 1} of {len(self.points)}{role}",
+                self.problem.spec.solver.seed,
+                self.evaluations,
+                notes=self.notes,
+                interrupted=self.interrupted,
+            )
+        return self._outcomes[index]
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        found = []
+        figures = self.figures[self._eligible]
+        for k, objective in enumerate(self.problem.objectives):
+            name, target = figure_of(objective), objective.terms[0].target
+            value = f"is {figures[0, k]:z.2f}" if np.isfinite(figures[0, k]) else "does not exist"
+            if k in self.cannot_move:
+                missed = target is not None and self.costs[self._eligible][0, k] > 0.01
+                found.append(
+                    f"`{name}` cannot move: it {value} in every design that was tried, all over "
+                    "the range of [vary], and was left out of the search"
+                    + (f"; its target of {target:g} is out of reach" if missed else "")
+                )
+            elif self.still[k] and len(figures) > 1:
+                found.append(f"`{name}` is equally good at every point, so it decides nothing")
+        if self.problem.goal:
+            found.append("`tradeoff` does not use the [goal], only the objectives and the limits")
+        return tuple(found)
