@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -267,3 +268,9 @@ def test_the_cheap_level_is_close_to_the_converged_one(seed):
     strong = gains > gains.max() - 6
     assert gain_dbi(cheap, weights, theta, phi)[strong] == pytest.approx(gains[strong], abs=0.05)
     assert cheap.impedance_matrix() == pytest.approx(converged.impedance_matrix(), abs=0.5)
+
+
+def test_a_model_can_be_pickled():
+    model = WireModel(random_array(1), 310e6, "cheap")
+    copy = pickle.loads(pickle.dumps(model))
+    np.testing.assert_array_equal(copy.impedance_matrix(), model.impedance_matrix())

@@ -218,8 +218,7 @@ class Gauge:
 
     @cached_property
     def _ports(self) -> tuple[Complexes, Complexes] | None:
-        matrices = self.pattern.model.port_matrices()
-        return matrices and (matrices[0] @ self.pattern.weights, matrices[1] @ self.pattern.weights)
+        return self.pattern.model.port_values(self.pattern.weights)
 
     @property
     def impedance_ohms(self) -> Complexes | None:

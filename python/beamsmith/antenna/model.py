@@ -66,6 +66,11 @@ class Model(ABC):
         """The matrices that turn weights into port volts and port amperes, if there are ports."""
         return None
 
+    def port_values(self, weights: Complexes) -> tuple[Complexes, Complexes] | None:
+        """Those volts and amperes. A model overrides this where it can do without the matrices."""
+        matrices = self.port_matrices()
+        return matrices and (matrices[0] @ weights, matrices[1] @ weights)
+
     @property
     def reference_ohms(self) -> Reals:
         """What each port's match is judged against, (ports,)."""

@@ -25,7 +25,7 @@ class Level:
 
 LEVELS = {
     "cheap": Level(spare=1.22, nepers=2.5, most_for_neighbours=16, reach=5),
-    "converged": Level(spare=4.5, nepers=6, most_for_neighbours=96, reach=8),
+    "converged": Level(spare=2.9, nepers=4.2, most_for_neighbours=96, reach=7),
 }
 
 

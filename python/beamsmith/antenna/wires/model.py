@@ -61,6 +61,9 @@ class WireModel(Model):
         self._first: tuple[Complexes, _State] | None = None
         self._all = None if self._bare else self._solve_all_feeds()
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return WireModel, (self.structure, self.frequency_hz, self.level, self.backend)
+
     @cached_property
     def positions(self) -> Reals:
         return np.array([self.geometry.point(feed.gap) for feed in self.structure.feeds])
@@ -116,11 +119,14 @@ class WireModel(Model):
         return FIELD_PER_POWER * float(np.vdot(state.moments, fields).real)
 
     def accepted_power(self, weights: Complexes) -> float:
-        state = self._state(weights)
-        return FIELD_PER_POWER * float(np.vdot(state.volts, state.amperes).real)
+        return FIELD_PER_POWER * float(np.vdot(*self.port_values(weights)).real)
 
     def port_matrices(self) -> tuple[Complexes, Complexes]:
         return self._per_feed().volts, self._per_feed().amperes
+
+    def port_values(self, weights: ArrayLike) -> tuple[Complexes, Complexes]:
+        state = self._state(weights)
+        return state.volts, state.amperes
 
     def impedance_matrix(self) -> Complexes:
         """Z in ohms between the feeds, (feeds, feeds), with loads and networks in place."""
@@ -135,7 +141,7 @@ class WireModel(Model):
 
     def active_impedances(self, weights: ArrayLike) -> Complexes:
         """Ohms at each feed while all are driven. NaN at a feed that carries no current."""
-        *_, volts, amperes = self._state(weights)
+        volts, amperes = self.port_values(weights)
         ohms = np.full(len(volts), complex(np.nan, np.nan))
         np.divide(volts, amperes, out=ohms, where=amperes != 0)
         return ohms
