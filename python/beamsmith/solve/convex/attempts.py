@@ -26,6 +26,7 @@ class Attempt:
     formulation: Formulation
     settled: Settled
     excess: float
+    pushed_goal: bool = False
 
     @cached_property
     def hardware(self) -> Hardware:
@@ -37,9 +38,9 @@ class Attempt:
 
 
 def nearest(form: Formulation, options: Options, *, decide: bool = False) -> Attempt:
-    """The weights that miss their worst limit by the least, or keep it by the most."""
+    """The weights that miss their worst limit by the least, or else any that keep them all."""
     shapes, limits = form.aims([*form.shapes]), form.aims([*form.limits])
-    found = settle(form.channels[0], shapes, limits, form.start, options, decide=decide)
+    found = settle(form.channels[0], shapes, limits, form.start, options, enough=1, decide=decide)
     if found is None:
         return Attempt(form, Settled(form.start, math.inf, math.inf), math.inf)
     excess = (found.pushed if limits else 0.0) if found.keeps_limits else math.inf
@@ -50,12 +51,14 @@ def _attempt(form: Formulation, options: Options) -> Attempt:
     reference, held = form.channels[0], form.aims([*form.shapes, *form.limits])
     found = settle(reference, held, form.goal, form.start, options)
     if found and found.keeps_limits:
-        return Attempt(form, found, found.held)
+        return Attempt(form, found, found.held, pushed_goal=True)
     # Tangents at a poor start can rule out everything, so first find weights that keep the limits.
     near = nearest(form, options)
     if near.excess <= 1:
         found = settle(reference, held, form.goal, near.settled.x, options)
-    return Attempt(form, found, found.held) if found and found.keeps_limits else near
+    if found and found.keeps_limits:
+        return Attempt(form, found, found.held, pushed_goal=True)
+    return near
 
 
 def least_that_does(
@@ -111,5 +114,9 @@ def best_attempt(problem: Problem, geometry: Hardware, options: Options) -> Atte
     figure = problem.goal and problem.goal.figure
     if figure in SHAPING and (found := tightest(problem, geometry, figure, _GOAL_STEP, options)):
         return Attempt(Formulation(problem, geometry), found.settled, found.excess)
-    attempts = [_attempt(Formulation(problem, geometry, bend), options) for bend in _bends(problem)]
+    attempts = []
+    for bend in _bends(problem):
+        attempts.append(_attempt(Formulation(problem, geometry, bend), options))
+        if problem.goal is None and attempts[-1].excess <= 1:
+            return attempts[-1]
     return attempts[0] if len(attempts) == 1 else min(attempts, key=lambda a: a.assessment.rank)

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from beamsmith.errors import InputError, unknown
 from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.outcome import Outcome
@@ -50,12 +52,17 @@ def best_weights(problem: Problem, geometry: Hardware, *, closeness_db: float = 
 
 
 def _bound(found: Attempt) -> float | None:
-    form, reached = found.formulation, found.settled.pushed
+    form, x = found.formulation, found.settled.x
     figure = form.problem.goal and form.problem.goal.figure
-    if figure not in SCALES or not form.goal or reached < 2 * LEAST_RATIO:
+    if figure not in SCALES or not all(aim.demand.exact() for aim in form.goal):
+        return None
+    reached = found.settled.pushed
+    if not found.pushed_goal:
+        reached = max(aim.demand.examine(x, np.inf) for aim in form.goal)
+    if reached < 2 * LEAST_RATIO:
         return None
     held = tolerated(form, [*form.limits, *form.shapes])
-    floor = proven_floor(held, form.goal, found.settled.x, reached, reached * (1 - _CLOSE_BOUND))
+    floor = proven_floor(held, form.goal, x, reached, reached * (1 - _CLOSE_BOUND))
     return SCALES[figure].figure(floor) if floor >= LEAST_RATIO else None
 
 
@@ -117,6 +124,9 @@ def convex_design(problem: Problem, run: Run) -> Outcome:
             conflict=diagnosis.conflict,
             advice=tuple(diagnosis.advice),
         )
+    # The geometry is fixed, so no weights can mend its aperture.
+    if any(c.requirement.name == "aperture" and not c.met for c in outcome.assessment.checks):
+        outcome = replace(outcome, bound=None, impossible=True, conflict=("aperture",))
     return replace(outcome, notes=_notes(found, outcome))
 
 

@@ -18,7 +18,7 @@ _ANGLE_STEP_DEG = 0.1
 # Advice takes some tens of solves, so it is for problems on which one is quick.
 _MOST_TRADED_LIMITS = 12
 _MOST_ADVISED_ELEMENTS = 150
-_MOST_GROWTH = 8
+_MOST_GROWTH = 16
 
 
 def tolerated(form: Formulation, names: list[str]) -> list[Aim]:
@@ -67,10 +67,10 @@ def _would_do(requirement: Requirement, found: Assessment) -> Iterator[str]:
         reached, unit = missed[0].reached, " dB" if requirement.zone else ""
         per_unit = 100 * requirement.scale
         if reached > requirement.high:
-            limit = f"at most {math.ceil(reached * per_unit + 0.2) / per_unit:g}"
+            limit = math.ceil(reached * per_unit + 0.2) / per_unit
         else:
-            limit = f"at least {math.floor(reached * per_unit - 0.2) / per_unit:g}"
-        yield f"{requirement.name} can be {limit}{unit}"
+            limit = math.floor(reached * per_unit - 0.2) / per_unit
+        yield f"a limit of {limit:g}{unit} on {requirement.name} can be met"
 
 
 def _trade(near: Attempt, diagnosis: Diagnosis, options: Options) -> list[str]:

@@ -16,7 +16,7 @@ from beamsmith.solve.convex.demands import Demand, Quotient, Unevenness
 from beamsmith.solve.convex.scope import SCALES, WIDTHS, scale_of
 from beamsmith.solve.convex.sequence import Aim
 from beamsmith.solve.convex.space import WeightSpace
-from beamsmith.solve.convex.widths import FirstNullWidth, HalfPowerWidth, Width, peak_within
+from beamsmith.solve.convex.widths import FirstNullWidth, HalfPowerWidth, PeakWithin, Width
 from beamsmith.solve.convex.zones import Ceiling, Floor, FreeSidelobes
 
 
@@ -115,8 +115,8 @@ class Formulation:
         name, most, beam = requirement.name, requirement.high, self.problem.beam
         if name == "pointing_error_deg" and most < 90:
             cuts = [beam.region_cut, beam.cross_cut][: 1 + beam.two_dimensional]
-            offset_deg = max(most / math.sqrt(len(cuts)), TOLERANCE / 2)
-            return [Aim(peak_within(c, cut, offset_deg)) for c in self.channels for cut in cuts]
+            offset_deg = max(most / math.sqrt(len(cuts)), TOLERANCE)
+            return [Aim(PeakWithin(c, cut, offset_deg)) for c in self.channels for cut in cuts]
         if name not in WIDTHS or not 0 < most < 360:
             return []
         kind: type[Width] = FirstNullWidth if name == "fnbw_deg" else HalfPowerWidth

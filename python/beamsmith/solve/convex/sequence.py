@@ -92,13 +92,15 @@ def settle(
     start: Reals,
     options: Options,
     *,
+    enough: float = 0.0,
     decide: bool = False,
 ) -> Settled | None:
     """Keep the `held` aims, and lower the worst of the `pushed` ones as far as it will go.
 
     Among equals, and where nothing is pushed, the least weights for the same beam win. The result
     is the best design that any round gave, or None if the first program has no solution.
-    With `decide`, it is enough to know whether the pushed aims can reach their levels.
+    The rounds end once the pushed aims are down to `enough` or, with `decide`, once it is clear
+    that they will not get there.
     """
     space = reference.space
     x = start / reference.beam_size(start)
@@ -156,7 +158,9 @@ def settle(
         cost = promised if pushed else extras[NORM] * norm
         holds = now.keeps_limits and (not pushed or worst <= promised * (1 + closeness))
         steady = cost >= last_cost * (1 - closeness)
-        decided = decide and ((now.keeps_limits and worst <= 1) or (steady and promised > 1))
+        decided = (now.keeps_limits and worst <= enough) or (
+            decide and steady and promised > enough
+        )
         if holds and steady and not rough:
             # An earlier round may be a hair lower, but only this one is the most efficient.
             return (

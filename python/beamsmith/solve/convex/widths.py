@@ -1,4 +1,4 @@
-"""Upper limits on a beamwidth.
+"""Upper limits on a beamwidth and on the pointing error.
 
 The main lobe must have ended by two edges that are no further apart than the limit. Where the edges
 lie is for the program to find: each is an extra unknown, true to first order over a short step.
@@ -13,7 +13,7 @@ from beamsmith.antenna.directions import unit_vectors
 from beamsmith.antenna.figures import CutLobes
 from beamsmith.arrays import Reals
 from beamsmith.solve.convex.channel import Channel
-from beamsmith.solve.convex.demands import Demand, Quotient
+from beamsmith.solve.convex.demands import Demand
 from beamsmith.solve.convex.program import Cones, tangent, thinned
 
 _OUTWARD = np.array([-1.0, 1.0])
@@ -38,10 +38,28 @@ def _value_and_slope(channel: Channel, cut: Cut, edges_deg: Reals) -> tuple[Real
     return value, (outer - inner) / (2 * _DIFFERENCE)
 
 
-def peak_within(channel: Channel, cut: Cut, offset_deg: float) -> Quotient:
-    """A ratio that is below 1 where the pattern falls outward at ±`offset_deg`."""
-    value, slope = _value_and_slope(channel, cut, offset_deg * _OUTWARD)
-    return Quotient(channel, thinned(value + slope / 2), thinned(value - slope / 2))
+class PeakWithin(Demand):
+    """The main lobe's peak lies within an angle of the beam: the pattern falls outward there."""
+
+    def __init__(self, channel: Channel, cut: Cut, most_deg: float) -> None:
+        super().__init__(channel)
+        self._cut, self._most_deg = cut, most_deg
+        value, slope = _value_and_slope(
+            channel, cut, max(most_deg - 0.002, most_deg / 2) * _OUTWARD
+        )
+        self._outer, self._inner = thinned(value + slope / 2), value - slope / 2
+
+    def examine(self, x: Reals, level: float) -> float:
+        return _finite_or_worst(
+            abs(self.channel.gauge(x).lobes(self._cut).peak_deg) / self._most_deg
+        )
+
+    def side_cones(self, x: Reals) -> list[Cones]:
+        return [Cones(self._outer, tangent(self._inner, x))]
+
+
+def _finite_or_worst(ratio: float) -> float:
+    return float(ratio) if np.isfinite(ratio) else np.inf
 
 
 class Width(Demand):
@@ -79,7 +97,7 @@ class Width(Demand):
     def examine(self, x: Reals, level: float) -> float:
         ratio = self._measure(self.channel.gauge(x).lobes(self._cut)) / self._most_deg
         self._binding |= self._started and not ratio <= 1
-        return float(np.nan_to_num(ratio, nan=np.inf, posinf=np.inf))
+        return _finite_or_worst(ratio)
 
     def side_cones(self, x: Reals) -> list[Cones]:
         if not self._binding:
@@ -118,13 +136,11 @@ class HalfPowerWidth(Width):
         return lobes.hpbw_deg
 
     def _ended(self, x: Reals, value: Reals, slope: Reals) -> tuple[Reals, Reals, Reals]:
-        peak_deg = np.nan_to_num([self.channel.gauge(x).lobes(self._cut).peak_deg])
-        (peak,) = self.channel.size_rows(*self._cut.angles(peak_deg))
         field = value @ x
         fall = -np.sum(field * (slope @ x), axis=1) / np.maximum(
             np.linalg.norm(field, axis=1), 1e-9
         )
-        return value, np.tile(_HALF_POWER * tangent(peak, x), (2, 1)), fall
+        return value, np.tile(_HALF_POWER * tangent(self.channel.beam_rows, x), (2, 1)), fall
 
 
 class FirstNullWidth(Width):
@@ -141,7 +157,7 @@ class FirstNullWidth(Width):
         field, change = value @ x, slope @ x
         # Long enough that the tangent is taken beyond the null, and no longer, which would slow it.
         to_null = np.linalg.norm(field, axis=1) / np.maximum(np.linalg.norm(change, axis=1), 1e-12)
-        kappa = np.clip(2 * to_null, 0.02, 2)[:, None, None]
+        kappa = np.clip(2 * to_null, _FIRST_STEP, 2)[:, None, None]
         inner, outer = value - kappa * slope, value + kappa * slope
         gains = np.zeros(2)
         for sign, rows in ((1, outer), (-1, inner)):

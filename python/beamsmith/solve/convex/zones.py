@@ -195,7 +195,7 @@ class FreeSidelobes(Demand):
         region = beam.sky() if beam.two_dimensional else beam.box(None, None)
         self._survey = _Survey(channel, region)
         self._vectors = unit_vectors(*self._survey.angles)
-        self._edges = edges
+        self._fenced = self._expected = edges is not None
         self._outside = np.zeros(len(self._vectors), dtype=np.bool_)
         if edges is not None:
             reach = angle_between_deg(edges, beam.direction)[np.argmax(self._vectors @ edges.T, 1)]
@@ -246,12 +246,17 @@ class FreeSidelobes(Demand):
             main[tops[i]] = main[np.argmax(self._vectors @ end)]
         over = ~main[tops] & (found.power > level**2)
         self._learn(found.theta_deg[over], found.phi_deg[over], tops[over])
-        if self._edges is None:
-            self._outside = ~main[crests]
+        # The fence follows a main lobe that widens. Were it to follow one that narrows, a passing
+        # shoulder could rule out every design, so only that shoulder's peak is held.
+        if self._fenced and not self._expected:
+            self._outside[tops[over]] = True
+            self._outside &= ~main[crests]
+        elif not self._fenced:
+            self._outside, self._fenced = ~main[crests], True
         return float(np.sqrt(found.power[~main[tops]].max(initial=0)))
 
     def moved(self, extras: dict[str, float]) -> None:
-        self._edges = None
+        self._expected = False
 
     def ratios(self, x: Reals) -> list[Ratios]:
         tops = [top[self._outside[samples]] for top, samples in self._tops]
