@@ -120,6 +120,12 @@ Rows readings_of_rows(ArrayCost& cost, View<Rows> points) {
   return cost.readings(points.transpose()).transpose();
 }
 
+std::vector<Rows> samples_of_rows(ArrayCost& cost, View<Rows> points) {
+  std::vector<Rows> all;
+  for (const Matrix& part : cost.sample(points.transpose())) all.emplace_back(part.transpose());
+  return all;
+}
+
 py::tuple decode_point(py::handle object, View<Vector> point) {
   const Variables variables = read_variables(Record(object));
   variables.validate();
@@ -136,7 +142,8 @@ py::tuple decode_point(py::handle object, View<Vector> point) {
 void bind_cost(py::module_ module) {
   py::class_<ArrayCost, Cost>(module, "ArrayCost")
       .def(py::init(&make_array_cost))
-      .def("readings", &readings_of_rows, WithoutGil());
+      .def("readings", &readings_of_rows, WithoutGil())
+      .def("sample", &samples_of_rows, WithoutGil());
   module.def("decode", &decode_point);
 }
 

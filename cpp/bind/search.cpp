@@ -1,6 +1,7 @@
 #include <pybind11/functional.h>
 
-#include "bind/bind.hpp"
+#include "bind/records.hpp"
+#include "search/annealer.hpp"
 #include "search/driver.hpp"
 
 namespace beamsmith {
@@ -35,6 +36,40 @@ void restore_search(Driver& driver, const py::dict& saved) {
   driver.restore(std::move(arrays));
 }
 
+search::Screen read_screen(const Record& screen) {
+  return {screen.index("planes"), screen.array<Matrix>("basis")};
+}
+
+std::unique_ptr<search::Annealer> make_annealer(py::handle object) {
+  const Record lattice(object);
+  return std::make_unique<search::Annealer>(
+      search::Lattice{lattice.array<Indices>("counts"), lattice.array<Indices>("kinds"),
+                      lattice.array<Matrix>("coordinates"), lattice.array<Indices>("owners"),
+                      lattice.array<Matrix>("factors"), lattice.list("screens", read_screen)});
+}
+
+py::tuple walk_lattice(const search::Annealer& annealer, py::handle object, Cost* rest) {
+  const Record record(object);
+  const search::Stint stint{record.array<Indices>("levels"),
+                            record.array<Vector>("ceilings"),
+                            record.array<Vector>("weights"),
+                            record.array<Indices>("hard"),
+                            record.real("temperature"),
+                            record.real("violation_temperature"),
+                            record.real("objective_temperature"),
+                            record.index("moves"),
+                            record.index("consultations"),
+                            record.index("keep"),
+                            static_cast<std::uint64_t>(record.index("seed"))};
+  const search::Walk walk = [&] {
+    const py::gil_scoped_release released;
+    return annealer.walk(stint, rest);
+  }();
+  py::list finest;
+  for (const Indices& levels : walk.finest) finest.append(levels);
+  return py::make_tuple(walk.levels, finest, walk.moves, walk.passed);
+}
+
 }  // namespace
 
 void bind_search(py::module_ module) {
@@ -51,6 +86,9 @@ void bind_search(py::module_ module) {
       .def("improvements", [](Driver& driver) -> Rows { return driver.improvements().transpose(); })
       .def("state", &search_state)
       .def("restore", &restore_search, "state"_a);
+  py::class_<search::Annealer>(module, "Annealer")
+      .def(py::init(&make_annealer))
+      .def("walk", &walk_lattice);
   module.def("advance", &Driver::advance, "driver"_a, "cost"_a, "seconds"_a, WithoutGil());
 }
 

@@ -102,6 +102,7 @@ void ArrayCost::measure(View<Matrix> points, Use use) {
         valid = mine.meters[c].read(mine.hardware[i], mine.responses[c * most_per_task_ + i],
                                     mine.readings.col(c).data());
       }
+      mine.candidate = i;
       use(first + i, valid ? mine.readings.data() : nullptr, mine);
     }
   };
@@ -120,6 +121,22 @@ Matrix ArrayCost::readings(View<Matrix> points) {
   Matrix all = Matrix::Constant(readings_per_channel_ * std::ssize(channels_), points.cols(), kNaN);
   measure(points, [&](Index point, const double* readings, Worker& /*mine*/) {
     if (readings) std::copy_n(readings, all.rows(), all.col(point).data());
+  });
+  return all;
+}
+
+std::vector<Matrix> ArrayCost::sample(View<Matrix> points) {
+  std::vector<Matrix> all;
+  const auto add = [&](Index rows) { all.emplace_back().setConstant(rows, points.cols(), kNaN); };
+  add(readings_per_channel_ * std::ssize(channels_));
+  for (const auto& [radiator, survey] : channels_) add(radiator->planes() * survey->directions);
+  measure(points, [&](Index point, const double* readings, Worker& mine) {
+    for (Index k = 0; readings && k < std::ssize(all); ++k) {
+      const double* values =
+          k == 0 ? readings
+                 : mine.responses[(k - 1) * most_per_task_ + mine.candidate].samples.data();
+      std::copy_n(values, all[k].rows(), all[k].col(point).data());
+    }
   });
   return all;
 }

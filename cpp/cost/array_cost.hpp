@@ -44,6 +44,9 @@ class ArrayCost final : public Cost {
   // no bound or term names may be NaN.
   Matrix readings(View<Matrix> points);
 
+  // The readings, and then for each frequency the planes that they were read from.
+  std::vector<Matrix> sample(View<Matrix> points);
+
  private:
   struct Worker {
     std::vector<Hardware> hardware;
@@ -52,6 +55,7 @@ class ArrayCost final : public Cost {
     std::vector<Meter> meters;
     Matrix readings;
     Vector sums;
+    Index candidate = 0;  // the one that was read last
   };
 
   // Calls `use(point, readings, worker)`, with null readings for a candidate that has no beam.

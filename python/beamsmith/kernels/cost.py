@@ -14,6 +14,9 @@ class ArrayCost(Cost, Protocol):
         Those that no bound or term names may be NaN.
         """
 
+    def sample(self, points: Reals, /) -> list[Reals]:
+        """`readings`, and then for each frequency the field (points, planes · directions)."""
+
 
 class CostKernels(Protocol):
     def ArrayCost(self, plan: Plan, threads: int, /) -> ArrayCost: ...

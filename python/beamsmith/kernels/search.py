@@ -3,8 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol, cast
 
-from beamsmith.arrays import Reals
+from beamsmith.arrays import Indices, Reals
 from beamsmith.kernels.backend import Backend, Cost, compiled_core
+from beamsmith.reference.lattice import Lattice, Stint
 
 
 class SearchDriver(Protocol):
@@ -15,6 +16,11 @@ class SearchDriver(Protocol):
     def improvements(self) -> Reals: ...
     def state(self) -> dict[str, Reals]: ...
     def restore(self, state: dict[str, Reals]) -> None: ...
+
+
+class Annealer(Protocol):
+    def walk(self, stint: Stint, rest: Cost | None, /) -> tuple[Indices, list[Indices], int, int]:
+        """The last levels, the best ones, the moves tried and how many the screens passed."""
 
 
 class SearchKernels(Protocol):
@@ -30,6 +36,7 @@ class SearchKernels(Protocol):
         start: Sequence[float],
         controller: Callable[[float, float], tuple[float, float, float]] | None,
     ) -> SearchDriver: ...
+    def Annealer(self, lattice: Lattice, /) -> Annealer: ...
     def advance(self, driver: SearchDriver, cost: Cost, seconds: float) -> None: ...
 
 

@@ -20,18 +20,20 @@ class ArrayCost:
         self.objectives = plan.objectives
         self._wanted = {b.reading for b in plan.bounds} | {t.reading for t in plan.terms}
 
-    def _read(self, point: Reals) -> Reals:
-        """(frequencies, readings), all NaN for a candidate that has no beam."""
+    def _sample(self, point: Reals) -> list[Reals]:
+        """(frequencies, readings), then the fields. All is NaN for a candidate with no beam."""
         channels = self.plan.channels
         readings = np.full((len(channels), len(FIGURES) + len(channels[0].survey.zones)), np.nan)
         hardware = decode(self.plan.variables, point)
-        for row, channel in zip(readings, channels, strict=True):
-            meter = Meter(channel.survey, hardware, respond(channel.radiator, hardware))
+        responses = [respond(channel.radiator, hardware) for channel in channels]
+        parts = [readings, *(response.samples for response in responses)]
+        for row, channel, response in zip(readings, channels, responses, strict=True):
+            meter = Meter(channel.survey, hardware, response)
             if not 0 < meter.beam_power < np.inf:
-                return np.full_like(readings, np.nan)
+                return [np.full_like(part, np.nan) for part in parts]
             for reading in self._wanted:
                 row[reading] = meter.read(reading)
-        return readings
+        return parts
 
     def _score(self, readings: Reals) -> Reals:
         """Each limit and each objective is judged at its worst frequency."""
@@ -49,8 +51,12 @@ class ArrayCost:
         return np.full_like(scores, np.nan) if np.isnan(readings).all() else scores
 
     def readings(self, points: Reals) -> Reals:
-        return np.array([self._read(point).ravel() for point in points])
+        return np.array([self._sample(point)[0].ravel() for point in points])
+
+    def sample(self, points: Reals) -> list[Reals]:
+        parts = zip(*map(self._sample, points), strict=True)
+        return [np.reshape(part, (len(points), -1)) for part in parts]
 
     def evaluate(self, points: Reals) -> Reals:
-        scores = [self._score(self._read(point)) for point in points]
+        scores = [self._score(self._sample(point)[0]) for point in points]
         return np.reshape(scores, (len(points), 1 + self.objectives))
