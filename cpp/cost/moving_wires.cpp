@@ -170,8 +170,9 @@ class MovingWiresRadiator final : public Radiator {
         volts = plan_->by_current ? (weights[i] - induced) / shunt(i) : weights[i];
         const Complex amperes = plan_->by_current ? weights[i] : induced + shunt(i) * volts;
         accepted += (std::conj(volts) * amperes).real();
-        response.active_vswr =
-            std::fmax(response.active_vswr, vswr_of(volts, amperes, plan_->reference_ohms));
+        const double vswr =
+            weights[i] == 0.0 ? kNaN : vswr_of(volts, amperes, plan_->reference_ohms);
+        response.active_vswr = std::fmax(response.active_vswr, vswr);
       }
       for (Index a = 0; a < unknowns_; ++a) {
         Complex field = drive(i, a) * volts;

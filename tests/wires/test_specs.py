@@ -46,6 +46,7 @@ MOVING = {
         beam={"theta": 90, "region": "azimuth"},
         vary={"length": [0.4, 0.5], "spacing": [0.05, 0.2]},
     ),
+    "a feed switched off": spec(weights={"amplitude": [1, 0, 1, 1]}, vary=GEOMETRY),
     "a grid": spec({"layout": "planar", "count": [2, 2], "spacing": 0.6}, vary=GEOMETRY),
     "two on a circle": spec(
         {"layout": "circular", "count": 2, "spacing": 1.5}, vary={"spacing": [1.2, 2.5]}

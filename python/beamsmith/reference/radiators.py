@@ -68,5 +68,6 @@ def _moving_wires(plan: MovingWires, hardware: Decoded) -> Response:
     if (solved := solve_candidate(plan, hardware)) is None:
         return Response(np.full((2, plan.directions.shape[1]), np.nan), np.nan, np.nan)
     samples, radiated, accepted, volts, amperes = solved
-    vswr = worst_vswr(volts, amperes, np.asarray(plan.reference_ohms))
+    on = hardware.amplitude[plan.driven] != 0
+    vswr = worst_vswr(volts, amperes, np.asarray(plan.reference_ohms), on)
     return Response(samples, radiated, accepted, vswr)
