@@ -117,16 +117,20 @@ Cut::Cut(const Samples& samples, bool periodic, double* power)
 
 Level Cut::refine(double sign, Index i, double from, double to, double tolerance) const {
   const auto place = static_cast<double>(i);
+  const LocalPower local = near(i);
   double guess = place;
   if (has(i - 1) && has(i + 1)) {
     const double bend = 2 * power(i) - power(i - 1) - power(i + 1);
-    if (sign * bend > 0) guess += (power(i + 1) - power(i - 1)) / (2 * bend);
+    const double rise = power(i + 1) - power(i - 1);
+    if (sign * bend > std::abs(rise)) guess += rise / (2 * bend);
   } else {
-    // The slope vanishes at the end of a symmetric arc, and would not say which way to go.
-    guess += has(i + 1) ? 0.5 : -0.5;
+    // The slope vanishes at the end of a symmetric arc, so it is asked a little way inside.
+    const double inwards = has(i + 1) ? 1 : -1;
+    guess += inwards * kLevelTolerance;
+    if (sign * inwards * local(guess).slope <= 0) return {place, power(i)};
   }
   const Level found =
-      near(i).extreme(sign, std::max(from, place - 1), std::min(to, place + 1), guess, tolerance);
+      local.extreme(sign, std::max(from, place - 1), std::min(to, place + 1), guess, tolerance);
   return sign * found.power >= sign * power(i) ? found : Level{place, power(i)};
 }
 
@@ -143,9 +147,14 @@ double Cut::highest(double from, double to) const {
   constexpr double kContender = 0.4;
   const double bar = kContender * top;
   for (Index i = first; i <= last; ++i) {
-    if (power(i) > bar && is_extreme(+1, i, first, last)) {
+    const double here = power(i);
+    if (!(here > bar)) continue;
+    // A neighbour across a null belongs to another lobe, however high it is.
+    const auto yields = [&](Index j) {
+      return j < first || j > last || power(j) <= here || dot(i, j) < 0;
+    };
+    if (yields(i + 1) && yields(i - 1))
       top = std::max(top, refine(+1, i, from, to, kLevelTolerance).power);
-    }
   }
   return top;
 }

@@ -140,7 +140,8 @@ double main_peak(const Cut& cut, const Beam& beam, const MainLobe& lobe) {
     const Level peak = cut.refine(+1, i, from, to, kPlaceTolerance);
     top = std::max(top, peak.power);
     const bool nearer = std::abs(peak.at - beam.at) < std::abs(best.at - beam.at);
-    if (best.power < top * (1 - kEqual) || (nearer && peak.power >= top * (1 - kEqual))) best = peak;
+    if (best.power < top * (1 - kEqual) || (nearer && peak.power >= top * (1 - kEqual)))
+      best = peak;
   }
   return top > beam.power * (1 + kRounding) ? best.at : beam.at;
 }

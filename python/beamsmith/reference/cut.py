@@ -56,10 +56,15 @@ class Cut:
         power = self.power[index] + shift * (after - before) / 4
         return self.places[index] + shift / DENSE, np.maximum(power, 0)
 
-    def extremes(self, sign: int, start: float, stop: float) -> tuple[Reals, Reals]:
-        """The places and powers of the maxima (+1) or minima (−1) in a stretch, ends included."""
+    def extreme(self, sign: int, start: float = -np.inf, stop: float = np.inf) -> float:
+        """The highest (+1) or lowest (−1) power in a stretch."""
+        (inside,) = np.nonzero((self.places >= start) & (self.places <= stop))
+        return float(self.refine(inside[[np.argmax(sign * self.power[inside])]])[1][0])
+
+    def peaks(self, start: float, stop: float) -> tuple[Reals, Reals]:
+        """The places and powers of the peaks that the samples of a stretch show, ends included."""
         inside = (self.places >= start) & (self.places <= stop)
-        height = np.where(inside, sign * self.power, -np.inf)
+        height = np.where(inside, self.power, -np.inf)
         (samples,) = np.nonzero(inside & (self.places % 1 == 0))
         padded = np.concatenate([[-np.inf], height[samples], [-np.inf]])
         tops = samples[(padded[1:-1] > padded[:-2]) & (padded[1:-1] >= padded[2:])]
@@ -125,34 +130,30 @@ class Lobes:
         reach = self.cut.count / 2 if self.cut.periodic else np.inf
         start = max(self.first_minimum(-1)[0], self.beam_at - (0 if self.mirrored else reach))
         stop = min(self.first_minimum(+1)[0], self.beam_at + reach)
-        places, powers = self.cut.extremes(+1, start, stop)
+        places, powers = self.cut.peaks(start, stop)
         if not (powers > self.beam_power * (1 + 1e-10)).any():
             return self.beam_at
         highest = places[powers >= powers.max() * (1 - 1e-5)]
         return float(highest[np.argmin(np.abs(highest - self.beam_at))])
 
-    def sidelobes(self) -> tuple[Reals, Reals]:
-        """The place and the power of each peak outside the main lobe."""
+    def _sides(self) -> list[tuple[float, float]]:
+        """The stretches of the cut outside the main lobe."""
         below, above = self.first_minimum(-1)[0], self.first_minimum(+1)[0]
         if self.cut.periodic:
-            stretches = [(above, below + self.cut.count)]
+            sides = [(above, below + self.cut.count)]
         else:
-            stretches = [(above, self.cut.count - 1.0)] + ([] if self.mirrored else [(0.0, below)])
-        found = [self.cut.extremes(+1, a, b) for a, b in stretches if b - a > SAME_PLACE]
-        places, powers = np.hstack([np.empty((2, 0)), *found])
-        real = powers > NOISE * self.beam_power
-        return places[real], powers[real]
+            sides = [(above, self.cut.count - 1.0)] + ([] if self.mirrored else [(0.0, below)])
+        return [(start, stop) for start, stop in sides if stop - start > SAME_PLACE]
 
     def sidelobe_power(self) -> float:
-        # The rise after a shallow dip may be too short to hold a sample.
-        dips = [self.first_minimum(side)[1] for side in (-1, +1)]
-        powers = self.sidelobes()[1]
-        return float(max(*powers, *dips)) if len(powers) else 0.0
+        power = max((self.cut.extreme(+1, *side) for side in self._sides()), default=0.0)
+        return power if power > NOISE * self.beam_power else 0.0
 
     def mean_sidelobe_db(self, guard: float) -> float:
-        places, powers = self.sidelobes()
+        places, powers = np.hstack([np.empty((2, 0)), *(self.cut.peaks(*s) for s in self._sides())])
         distance = np.abs(places - self.beam_at)
         if self.cut.periodic:
             distance = np.minimum(distance, self.cut.count - distance)
-        levels_db = 10 * np.log10(powers[distance >= guard] / self.beam_power)
+        counted = (distance >= guard) & (powers > NOISE * self.beam_power)
+        levels_db = 10 * np.log10(powers[counted] / self.beam_power)
         return float(levels_db.mean()) if len(levels_db) else -np.inf

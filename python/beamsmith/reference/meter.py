@@ -52,7 +52,7 @@ class Meter:
                 powers.append(self.power[arc.first])
             else:
                 cut = self._lobes(arc)[0].cut
-                powers.extend(cut.extremes(-1 if zone.lowest else +1, -np.inf, np.inf)[1])
+                powers.append(cut.extreme(-1 if zone.lowest else +1))
         for sheet in zone.sheets:
             power = self.power[sheet.first : sheet.first + len(sheet.even)]
             powers.append(power.min() if zone.lowest else highest_on(sheet, power, self.beam_power))
