@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,11 @@ from beamsmith.reference.plan import FURTHEST_DB
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+PlotKind: TypeAlias = Literal[
+    "pattern", "cut", "polar", "uv", "3d",
+    "layout", "weights", "currents", "impedance", "band", "convergence",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -138,11 +143,41 @@ class Design:
         share = power / self._outcome.assessment.gauges[0].beam_power
         return np.asarray(10 * np.log10(np.maximum(share, 10 ** (-FURTHEST_DB / 10))))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the pattern against its limits, on `ax` or on new Matplotlib axes."""
-        from beamsmith.report.pattern import plot_pattern
+    def plot(
+        self,
+        kind: PlotKind = "pattern",
+        ax: "Axes | None" = None,
+        *,
+        show: str | None = None,
+        theta_deg: float | None = None,
+        phi_deg: float | None = None,
+        floor_db: float | None = None,
+    ) -> "Axes":
+        """Draw on `ax`, or on new axes in a pyplot figure, and return the axes.
 
-        return plot_pattern(self._outcome, ax)
+        - "pattern": "cut" or "uv", whichever shows the region.
+        - "cut", "polar": the pattern against its limits, in the beam's plane or with `theta_deg`
+          or `phi_deg` held still. `floor_db` is the lowest level of every pattern plot.
+        - "uv": a map of the hemisphere that `show` names, "upper" or "lower". "3d": a surface.
+        - "layout", "weights", "currents": `show` is "amplitude" or "phase".
+        - "impedance": a Smith chart. "band": the figure that `show` names. "convergence".
+        """
+        from beamsmith.api.plotting import plot_design
+
+        numbers = {"theta_deg": theta_deg, "phi_deg": phi_deg, "floor_db": floor_db}
+        return plot_design(self._outcome, kind, ax, show, **numbers)
+
+    def __repr__(self) -> str:
+        from beamsmith.report.summary import design_summary
+        from beamsmith.report.terminal import summary_text
+
+        return summary_text(design_summary(self._outcome))
+
+    def _repr_html_(self) -> str:
+        from beamsmith.report.page import summary_html
+        from beamsmith.report.summary import design_summary
+
+        return summary_html(design_summary(self._outcome))
 
     def to_dict(self) -> dict[str, Any]:
         """What `design.json` holds."""
@@ -159,7 +194,9 @@ def design_files(outcome: Outcome, folder: Path, *, report: bool) -> dict[Path, 
         "design.json": json_text(design_document(outcome, folder)).encode(),
     }
     if report:
+        from beamsmith.report.design import design_page
         from beamsmith.report.pattern import pattern_png
 
         files["pattern.png"] = pattern_png(outcome)
+        files["report.html"] = design_page(outcome, folder)
     return {folder / name: data for name, data in files.items()}

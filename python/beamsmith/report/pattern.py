@@ -1,25 +1,113 @@
-"""The pattern against its limits."""
+"""The pictures of a design's pattern, for the page and for `pattern.png`."""
 
-import io
+from functools import partial
 
-import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 
 from beamsmith.problem.outcome import Outcome
+from beamsmith.report import levels, planes, style
+from beamsmith.report.blocks import HALF, WIDE, Picture
+from beamsmith.report.cut import plot_cut
+from beamsmith.report.planes import Plane
+from beamsmith.report.quantities import LEVEL
+from beamsmith.report.rendering import png
+from beamsmith.report.sky import draw_map
+from beamsmith.report.verdict import headline
+
+_MOST_FURTHER_CUTS = 4
+_MAP_INCHES, _TITLE_INCHES = 4.0, 0.6
 
 
-def plot_pattern(outcome: Outcome, ax: Axes | None = None) -> Axes:
-    ax = ax or Figure().add_subplot()
-    gauge = outcome.assessment.gauges[0]
-    offsets = gauge.beam.region_cut.offsets_deg(0.1)
-    power = gauge.pattern.power(*gauge.beam.region_cut.angles(offsets))
-    ax.plot(offsets, 10 * np.log10(np.maximum(power / gauge.beam_power, 1e-8)))
-    return ax
+def pattern_pictures(outcome: Outcome) -> list[Picture]:
+    problem, beam = outcome.problem, outcome.problem.beam
+    main = planes.main_plane(problem)
+    pictures = [
+        _cut(outcome, main, f"The cut at {main.name}. Levels are relative to the beam direction.")
+    ]
+    if _has_maps(outcome):
+        inches = WIDE[0], _MAP_INCHES * len(_maps(outcome))
+        pictures.insert(0, Picture(partial(_draw_maps, outcome), _maps_caption(outcome), inches))
+    further = planes.further_planes(problem)[:_MOST_FURTHER_CUTS]
+    pictures += [_cut(outcome, p, f"The cut at {p.name}, through a limit.") for p in further]
+    if beam.region == "azimuth":
+        upright = planes.vertical_plane(beam, beam.phi_deg)
+        pictures += [_polar(outcome, main), _polar(outcome, upright)]
+    return pictures
 
 
 def pattern_png(outcome: Outcome) -> bytes:
-    figure, data = Figure(), io.BytesIO()
-    plot_pattern(outcome, figure.add_subplot())
-    figure.savefig(data, format="png")
-    return data.getvalue()
+    """The main cut, under maps of the sky if the spec looks beyond that cut."""
+    maps_inches = _MAP_INCHES * len(_maps(outcome)) if _has_maps(outcome) else 0
+
+    def draw(figure: Figure) -> None:
+        lines = [style.plain(outcome.problem.spec.title), style.plain(headline(outcome).text, 110)]
+        figure.suptitle("\n".join(filter(None, lines)), x=0.01, horizontalalignment="left")
+        below: FigureBase = figure
+        if maps_inches:
+            rows = figure.add_gridspec(2, height_ratios=[maps_inches, WIDE[1]])
+            _draw_maps(outcome, figure.add_subfigure(rows[0]))
+            below = figure.add_subfigure(rows[1])
+        plot_cut(outcome, below.add_subplot())
+
+    return png(Picture(draw, "", (WIDE[0], WIDE[1] + maps_inches + _TITLE_INCHES)))
+
+
+def _cut(outcome: Outcome, plane: Plane, caption: str) -> Picture:
+    return Picture(lambda figure: plot_cut(outcome, figure.add_subplot(), plane=plane), caption)
+
+
+def _polar(outcome: Outcome, plane: Plane) -> Picture:
+    def draw(figure: Figure) -> None:
+        ax = plot_cut(outcome, figure.add_subplot(projection="polar"), plane=plane, polar=True)
+        ax.legend().remove()  # the straight cut above has the same key
+
+    return Picture(draw, f"The cut at {plane.name}, on polar axes.", HALF)
+
+
+def _has_maps(outcome: Outcome) -> bool:
+    """Whether the region or a mask is an area, which no cut can show."""
+    zones = planes.zones(outcome.problem)
+    areas = [z for z in zones if z.theta_deg[0] < z.theta_deg[1] and z.phi_deg[0] < z.phi_deg[1]]
+    return outcome.problem.beam.two_dimensional or bool(areas)
+
+
+def _maps(outcome: Outcome) -> list[list[tuple[bool, bool]]]:
+    """Rows of maps: for each, whether it is of the starting array, and of the lower hemisphere."""
+    beam, zones = outcome.problem.beam, planes.zones(outcome.problem)
+    reaches_down = beam.region == "sphere" or any(max(map(abs, z.theta_deg)) > 90 for z in zones)
+    sides = [False, True] if reaches_down and not beam.half_space else [False]
+    if levels.starting_array(outcome):
+        return [[(True, below), (False, below)] for below in sides]
+    return [[(False, below) for below in sides]]
+
+
+def _draw_maps(outcome: Outcome, figure: FigureBase) -> None:
+    rows, floor = _maps(outcome), levels.floor_db(outcome)
+    start = levels.starting_array(outcome)
+    grid = figure.subplots(len(rows), len(rows[0]), squeeze=False)
+    maps = [one for row in rows for one in row]
+    both_sides = any(below for _, below in maps)
+    images = []
+    for ax, (is_start, below) in zip(grid.flat, maps, strict=True):
+        gauge = (start if start and is_start else outcome.assessment).gauges[0]
+        images.append(draw_map(style.axes(ax), outcome.problem, gauge, floor, below=below))
+        words = ["Starting array" if is_start else "Design"] if start else []
+        words += ["θ ≥ 90°" if below else "θ ≤ 90°"] if both_sides else []
+        ax.set_title(", ".join(words), loc="center")
+    for image in images:
+        image.set_clim(floor, max(each.get_clim()[1] for each in images))
+    figure.colorbar(images[0], ax=grid, label=LEVEL.axis_label, aspect=25 * len(rows), pad=0.03)
+    keys = {
+        label: handle
+        for ax in grid.flat
+        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
+    }
+    if keys:
+        figure.legend(keys.values(), keys, loc="outside lower center", ncols=4, frameon=False)
+
+
+def _maps_caption(outcome: Outcome) -> str:
+    caption = "The sky seen along z. The faint circles are 30° and 60° from the z axis."
+    if not levels.map_resolves(outcome.assessment.gauges[0]):
+        caption += " The lobes are finer than the map's samples, so some peaks look too low."
+    return caption

@@ -3,6 +3,10 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from beamsmith.arrays import Reals
+
 
 class Quantity(NamedTuple):
     label: str
@@ -64,7 +68,20 @@ def with_unit(text: str, unit: str) -> str:
     return text + unit if unit == "°" else f"{text} {unit}"
 
 
-def frequency(hertz: float) -> str:
+def frequency_scale(hertz: float) -> tuple[float, str]:
     scales = ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"))
-    scale, unit = next((pair for pair in scales if hertz >= pair[0]), (1.0, "Hz"))
+    return next((pair for pair in scales if hertz >= pair[0]), (1.0, "Hz"))
+
+
+def frequency(hertz: float) -> str:
+    scale, unit = frequency_scale(hertz)
     return f"{hertz / scale:.7g} {unit}"
+
+
+def wrapped_deg(phase_deg: Reals) -> Reals:
+    """Above −180° and up to 180°. Rounding error does not decide between the two ends."""
+    return 180 - (180 - np.round(phase_deg, 6)) % 360
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

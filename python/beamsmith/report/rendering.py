@@ -92,7 +92,8 @@ def _read_out(ax: Axes) -> dict[str, Any] | None:
 
 
 def _axis(label: str, limits: tuple[float, float]) -> dict[str, Any]:
-    name, unit = re.fullmatch(r"(.*?)(?: \(([^()]*)\))?", label, re.DOTALL).groups("")  # type: ignore[union-attr]
+    name, _, rest = label.partition(" (")
+    unit = rest.partition(")")[0]
     return {"name": name, "unit": unit, "limits": [float(end) for end in limits]}
 
 

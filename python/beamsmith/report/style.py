@@ -1,11 +1,15 @@
 """The look of every plot, set on each axes so that Matplotlib's settings are left alone."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
 
 from beamsmith.errors import InputError
 from beamsmith.formats.text import one_line
+
+Look: TypeAlias = dict[str, Any]  # Matplotlib's keywords
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -24,7 +28,7 @@ _DASHES = ("solid", (0, (5, 1.5)), (0, (1.2, 1.2)), (0, (5, 1.5, 1.2, 1.5)))
 _LONGEST_LABEL = 80
 
 
-def series(index: int) -> dict[str, Any]:
+def series(index: int) -> Look:
     """The colour and dashes of one line among several. The first 28 all differ."""
     return {"color": _SERIES[index % len(_SERIES)], "linestyle": _DASHES[index % len(_DASHES)]}
 
@@ -71,3 +75,15 @@ def legend(ax: Axes, columns: int = 4) -> None:
             handlelength=1.8,
             handletextpad=0.5,
         )
+
+
+def once(ax: Axes, label: str) -> str:
+    """The label, or none if the key already has it."""
+    return "_" if label in ax.get_legend_handles_labels()[1] else label
+
+
+def colour_bar(ax: Axes, colours: ScalarMappable, label: str) -> Colorbar:
+    """A scale beside the axes."""
+    bar = ax.figure.colorbar(colours, ax=ax, label=label, shrink=0.7 if ax.name == "3d" else 1)
+    bar.outline.set_linewidth(0.5)
+    return bar

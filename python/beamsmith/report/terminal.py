@@ -9,7 +9,6 @@ from rich.console import Console, Group, RenderableType
 from rich.text import Text
 
 from beamsmith.formats.text import one_line
-from beamsmith.problem.outcome import Outcome
 from beamsmith.report.blocks import Facts, Marked, Summary, Table, Tone
 
 _STYLES: dict[Tone, str] = {
@@ -97,11 +96,3 @@ class _Writer:
         for label, text in facts.cells:
             grid.add_row(self.marked(label), self.text(text))
         return grid
-
-
-def print_outcome(outcome: Outcome) -> None:
-    from beamsmith.report.quantities import number
-
-    rows = [(c.requirement.name, number(c.reached)) for c in outcome.assessment.checks]
-    rows += [(name, number(value)) for name, value in outcome.assessment.figures().items()]
-    print_summary(Summary(outcome.problem.spec.title, Marked(""), [Table((), rows)]))

@@ -1,0 +1,59 @@
+"""Figures against frequency."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from beamsmith.errors import InputError
+from beamsmith.problem.outcome import Outcome
+from beamsmith.report import style
+from beamsmith.report.quantities import frequency_scale, quantity
+
+_USUAL = ("gain_dbi", "active_vswr", "sidelobe_db", "front_to_back_db")
+_OF_THE_HARDWARE = ("aperture", "taper_efficiency", "dynamic_range_db")
+
+
+def band_figures(outcome: Outcome) -> list[str]:
+    """The figures that are worth following across the band, the spec's own first."""
+    problem = outcome.problem
+    named = [term.figure for term in problem.goal.terms] if problem.goal else []
+    named += [requirement.name for requirement in problem.requirements if not requirement.zone]
+    usual = [name for name in _USUAL if name != "gain_dbi" or "directivity_dbi" not in named]
+    return [
+        name
+        for name in dict.fromkeys([*named, *usual])
+        if name not in _OF_THE_HARDWARE and math.isfinite(outcome.assessment.figure(name))
+    ]
+
+
+def plot_band(outcome: Outcome, ax: Axes | None = None, *, figure: str | None = None) -> Axes:
+    """One figure at the frequencies of the spec. The dotted line only joins them."""
+    problem, hertz = outcome.problem, outcome.problem.antenna.frequency_hz
+    if hertz is None or len(problem.ratios) < 2:
+        raise InputError("this design has one frequency; give its spec a `band` to plot one")
+    ax = style.axes(ax)
+    name = figure or next(iter(band_figures(outcome)), "gain_dbi")
+    scale, unit = frequency_scale(hertz)
+    channels = np.argsort(problem.ratios)
+    x = hertz / scale * np.array(problem.ratios)[channels]
+    values = np.array([outcome.assessment.figure(name, channel) for channel in channels])
+    ax.plot(x, values, "o:", color=style.DESIGN, markersize=4.5, gid=style.READ_OUT)
+    for requirement in problem.requirements:
+        if requirement.name == name:
+            _draw_range(ax, requirement.low, requirement.high)
+    ax.set(xlabel=f"Frequency ({unit})", ylabel=quantity(name).axis_label)
+    style.legend(ax)
+    return ax
+
+
+def _draw_range(ax: Axes, low: float, high: float) -> None:
+    for limit in filter(math.isfinite, (low, high)):
+        ax.axhline(limit, color=style.LIMIT, label=style.once(ax, "Limit"))
+        ax.update_datalim([(0, limit)], updatex=False)
+    ax.margins(y=0.15)
+    bottom, top = ax.get_ylim()
+    for ends in ((bottom, low), (high, top)):
+        if math.isfinite(sum(ends)):
+            ax.axhspan(*ends, color=style.LIMIT, alpha=0.1, linewidth=0)
+    ax.set_ylim(bottom, top)

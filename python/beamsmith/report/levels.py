@@ -1,0 +1,113 @@
+"""Samples patterns for drawing: finely enough for every lobe, and then thinned to the peaks."""
+
+import math
+from collections.abc import Iterable, Sequence
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from beamsmith.antenna.directions import angles_of
+from beamsmith.antenna.figures import Gauge
+from beamsmith.arrays import Indices, Reals
+from beamsmith.problem.assessment import Assessment
+from beamsmith.problem.outcome import Outcome
+from beamsmith.reference.plan import FURTHEST_DB
+from beamsmith.report.planes import Plane
+
+# A sampled peak is then at most 0.05 dB low in a cut, and 1.4 dB in a map.
+_PER_LOBE_IN_A_CUT, _PER_LOBE_IN_A_MAP = 16, 4
+_LONGEST_STEP_DEG = 0.1
+_MOST_CUT_POINTS, _STRETCHES = 4000, 1000
+_FEWEST_PIXELS, _MOST_PIXELS, _MOST_MAP_SAMPLES = 301, 500, 1500
+_DEEPEST_FLOOR_DB = -200.0
+
+_starts: WeakKeyDictionary[Outcome, Assessment | None] = WeakKeyDictionary()
+_maps: WeakKeyDictionary[Gauge, dict[bool, Reals]] = WeakKeyDictionary()
+
+
+def starting_array(outcome: Outcome) -> Assessment | None:
+    """The array as the spec gives it, unless that is the design itself or has no beam."""
+    if outcome not in _starts:
+        given, hardware = outcome.problem.given, outcome.hardware
+        same = given.same_geometry(hardware) and np.allclose(
+            given.weights, hardware.weights, 1e-9, 0
+        )
+        start = None if same else Assessment(outcome.problem, given)
+        _starts[outcome] = start if start and start.has_beam else None
+    return _starts[outcome]
+
+
+def level_db(gauge: Gauge, theta_deg: Reals, phi_deg: Reals) -> Reals:
+    """Relative to the beam direction. NaN where the model does not know the field."""
+    share = gauge.pattern.power(theta_deg, phi_deg) / gauge.beam_power
+    return np.asarray(10 * np.log10(np.maximum(share, 10 ** (-FURTHEST_DB / 10))))
+
+
+def floor_db(outcome: Outcome) -> float:
+    """A lowest level to show, which leaves room under the side lobes and under every limit."""
+    depths = [outcome.assessment.figure("sidelobe_db") - 15]
+    for requirement in outcome.problem.requirements:
+        if requirement.zone or requirement.name == "sidelobe_db":
+            depths += [requirement.low - 8, requirement.high - 8]
+    deepest = min([-40.0, *filter(math.isfinite, depths)])
+    return max(10.0 * math.floor(deepest / 10), _DEEPEST_FLOOR_DB)
+
+
+def cut_levels(
+    gauges: Sequence[Gauge], plane: Plane, including_deg: Iterable[float] = ()
+) -> tuple[Reals, Reals]:
+    """Rising angles (n,) and each pattern's level there (gauges, n). Every point is exact."""
+    lobe_deg = min(gauge.pattern.extent.lobe_deg(plane.normal) for gauge in gauges)
+    step = _LONGEST_STEP_DEG / math.ceil(_LONGEST_STEP_DEG * _PER_LOBE_IN_A_CUT / lobe_deg)
+    grid = step * np.arange(math.ceil(plane.low_deg / step), math.floor(plane.high_deg / step) + 1)
+    marked = np.round([plane.low_deg, plane.high_deg, *including_deg], 9)
+    angles = np.union1d(grid.round(9), marked).astype(np.float64)
+    levels = np.array([level_db(gauge, *plane.directions(angles)) for gauge in gauges])
+    if len(angles) <= _MOST_CUT_POINTS:
+        return angles, levels
+    kept = np.union1d(_extremes(levels), np.searchsorted(angles, marked))
+    return angles[kept], levels[:, kept]
+
+
+def _extremes(levels: Reals) -> Indices:
+    """Where each row is highest and lowest, in each of some stretches narrower than a pixel."""
+    count = levels.shape[1]
+    width = math.ceil(count / _STRETCHES)
+    padded = np.pad(np.nan_to_num(levels, nan=-np.inf), [(0, 0), (0, -count % width)], "edge")
+    stretches = padded.reshape(len(levels), -1, width)
+    firsts = np.arange(0, count, width)
+    return np.append(firsts + stretches.argmax(axis=2), firsts + stretches.argmin(axis=2))
+
+
+def _wanted_samples(gauge: Gauge) -> float:
+    return 2 * _PER_LOBE_IN_A_MAP * (gauge.pattern.extent.diameter() + 1)
+
+
+def map_resolves(gauge: Gauge) -> bool:
+    """Whether the map's samples are close enough to catch every lobe."""
+    return _wanted_samples(gauge) <= _MOST_MAP_SAMPLES
+
+
+def map_levels(gauge: Gauge, *, below: bool = False) -> Reals:
+    """Square pixels (v, u) from −1 to 1, over the upper or the lower hemisphere."""
+    known = _maps.setdefault(gauge, {})
+    if below not in known:
+        wanted = min(max(_wanted_samples(gauge), _FEWEST_PIXELS), _MOST_MAP_SAMPLES)
+        pool = math.ceil(wanted / _MOST_PIXELS)
+        count = pool * (math.ceil(wanted / pool) | 1)
+        u, v = np.meshgrid(*[(2 * np.arange(count) + 1) / count - 1] * 2)
+        radius = np.hypot(u, v)
+        # The pixels that the horizon crosses take its level, so that the rim is not ragged.
+        used = radius <= 1 + 6 * pool / count
+        height = np.sqrt(np.maximum(1 - radius[used] ** 2, 0)) * (-1 if below else 1)
+        levels = np.full((count, count), np.nan)
+        levels[used] = level_db(gauge, *angles_of(np.column_stack([u[used], v[used], height])))
+        known[below] = pooled(levels, pool)
+    return known[below]
+
+
+def pooled(levels: Reals, pool: int) -> Reals:
+    """The highest of each square of samples, so that no lobe falls between pixels."""
+    rows, columns = levels.shape
+    squares = levels.reshape(rows // pool, pool, columns // pool, pool)
+    return np.asarray(np.fmax.reduce(np.fmax.reduce(squares, axis=3), axis=1))

@@ -1,0 +1,115 @@
+"""Pictures of what the feeds see: currents along wires, and active impedances."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle
+from matplotlib.ticker import MaxNLocator
+
+from beamsmith.antenna.figures import Gauge
+from beamsmith.arrays import Complexes
+from beamsmith.errors import InputError
+from beamsmith.problem.outcome import Outcome
+from beamsmith.report import style
+from beamsmith.report.elements import Part
+from beamsmith.report.quantities import exact, frequency, wrapped_deg
+from beamsmith.report.verdict import wire_model
+
+_PLACES_PER_WAVELENGTH, _FEWEST_PLACES, _MOST_POINTS = 24, 21, 40_000
+_WIRE_WIDTH = 0.86  # of the distance between two wires' numbers
+_GRID = (0.2, 0.5, 1.0, 2.0, 5.0)
+_MOST_NUMBERED = 8
+
+
+def plot_currents(outcome: Outcome, ax: Axes | None = None, *, part: Part = "amplitude") -> Axes:
+    """The wires side by side, each from its start to its end, at the design's own weights."""
+    if (model := wire_model(outcome)) is None:
+        raise InputError("only wires have currents to plot")
+    ax = style.axes(ax)
+    count = len(model.structure.wires)
+    wanted = _PLACES_PER_WAVELENGTH * 2 * model.geometry.half_lengths.max()
+    places = np.linspace(0, 1, max(int(min(wanted, _MOST_POINTS / count)), _FEWEST_PLACES) | 1)
+    amperes = model.currents(outcome.assessment.gauges[0].pattern.weights, places)
+    values = 1e3 * np.abs(amperes)
+    if part == "phase":
+        flows = values > 1e-6 * values.max()
+        values = np.where(flows, wrapped_deg(np.angle(amperes, deg=True)), np.nan)
+        values[:, 1:][np.abs(np.diff(values)) > 180] = np.nan  # no line across the wrap
+
+    numbers = np.arange(1, count + 1)
+    x = numbers[:, None] + _WIRE_WIDTH * (places - 0.5)
+    fed = np.isin(numbers - 1, [feed.gap.wire for feed in model.structure.feeds])
+    for index, (which, label) in enumerate([(fed, "Driven"), (~fed, "Parasitic")]):
+        if which.any():
+            apart = (
+                np.pad(v[which], [(0, 0), (0, 1)], constant_values=np.nan) for v in (x, values)
+            )
+            ax.plot(*map(np.ravel, apart), label=label, **style.series(index))
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    ax.set(xlabel="Wire, from its start to its end", xlim=(0.4, count + 0.6))
+    if part == "phase":
+        ax.set(ylabel="Phase of the current (°)", ylim=(-190, 190), yticks=range(-180, 181, 90))
+    else:
+        ax.set(ylabel="Peak current (mA)", ylim=(0, None))
+    style.legend(ax)
+    return ax
+
+
+def _reflections(gauge: Gauge) -> Complexes:
+    """Γ at each port while all are driven. NaN at a port with no current."""
+    ohms, reference = gauge.impedance_ohms, gauge.pattern.model.reference_ohms
+    if ohms is None:
+        raise InputError("these elements have no ports, so they have no impedance to plot")
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return (ohms - reference) / (ohms + reference)
+
+
+def plot_impedance(outcome: Outcome, ax: Axes | None = None) -> Axes:
+    """A Smith chart of the active impedances. A port outside the rim takes power in."""
+    problem, gauges = outcome.problem, outcome.assessment.gauges
+    found = np.array([_reflections(gauge) for gauge in gauges])
+    ax = style.axes(ax)
+    _draw_chart(ax, gauges[0])
+    hertz = problem.antenna.frequency_hz
+    if hertz and len(gauges) > 1:
+        rising = found[np.argsort(problem.ratios)]
+        ends = [frequency(hertz * end(problem.ratios)) for end in (min, max)]
+        lines = ax.plot(rising.real, rising.imag, ".-", color=style.ORANGE, linewidth=0.9)
+        lines[0].set_label(" to ".join(ends))
+    label = frequency(hertz) if hertz else "Ports"
+    ax.plot(found[0].real, found[0].imag, "o", color=style.DESIGN, markersize=4.5, label=label)
+    if 1 < found.shape[1] <= _MOST_NUMBERED:
+        for number, place in zip(problem.antenna.driven + 1, found[0], strict=True):
+            ax.annotate(str(number), (place.real, place.imag), (4, 3), textcoords="offset points")
+    for requirement in problem.requirements:
+        if requirement.name == "active_vswr" and 1 <= requirement.high < np.inf:
+            radius = (requirement.high - 1) / (requirement.high + 1)
+            label = f"VSWR {exact(requirement.high)}"
+            ax.add_patch(Circle((0, 0), radius, fill=False, color=style.LIMIT, label=label))
+    reach = 1.08 * max(1.1, np.abs(found[np.isfinite(found)]).max(initial=0))
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    ax.set(xlabel="Re Γ", ylabel="Im Γ")
+    style.legend(ax, 2)
+    return ax
+
+
+def _draw_chart(ax: Axes, gauge: Gauge) -> None:
+    """Labelled in ohms where all ports share a reference, and otherwise in multiples of it."""
+    references = np.unique(gauge.pattern.model.reference_ohms)
+    scale, unit = (references[0], " Ω") if len(references) == 1 else (1.0, "")
+    sweep = np.tan(np.linspace(0, np.pi / 2, 60))
+    both_ways = np.append(-sweep[::-1], sweep)
+    look: style.Look = {"color": style.GREY, "linewidth": 0.5, "zorder": 1}
+    words: style.Look = {"color": style.GREY, "fontsize": "x-small", "ha": "center", "va": "center"}
+    curves = [sweep + 0j, *(value + 1j * both_ways for value in _GRID)]
+    curves += [sweep + 1j * sign * value for value in _GRID for sign in (1, -1)]
+    for curve in curves:
+        places = (curve - 1) / (curve + 1)
+        ax.plot(places.real, places.imag, alpha=0.6, **look)
+    ax.add_patch(Circle((0, 0), 1, fill=False, color=style.INK, linewidth=0.7))
+    for value in _GRID:
+        ax.text((value - 1) / (value + 1), -0.06, f"{scale * value:.4g}", **words)
+        for sign, prefix in ((1, "j"), (-1, "−j")):
+            place = 1.12 * (1j * sign * value - 1) / (1j * sign * value + 1)
+            text = f"{prefix}{scale * value:.4g}{unit if value == 1 else ''}"
+            ax.text(place.real, place.imag, text, **words)
+    ax.grid(visible=False)

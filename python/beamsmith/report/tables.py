@@ -1,0 +1,105 @@
+"""A design's figures, elements and ports as tables."""
+
+import math
+
+import numpy as np
+
+from beamsmith.files.design_file import element_columns
+from beamsmith.problem.assessment import Assessment
+from beamsmith.problem.outcome import Outcome
+from beamsmith.problem.spec.values import LIGHT_SPEED_M_PER_S
+from beamsmith.reference.plan import FIGURES
+from beamsmith.report.blocks import Marked, Table
+from beamsmith.report.quantities import exact, frequency, number, quantity, wrapped_deg
+
+_MOST_ROWS = 300
+
+
+def figures_table(assessment: Assessment, start: Assessment | None = None) -> Table:
+    """With the name that a spec uses for each. One that the model cannot tell is left out."""
+    columns = {"Design": assessment, "Starting array": start} if start else {"Value": assessment}
+    rows: list[list[str | Marked]] = [
+        [
+            quantity(name).label,
+            *(number(each.figure(name), quantity(name).digits) for each in columns.values()),
+            quantity(name).unit,
+            Marked(name, "quiet"),
+        ]
+        for name in FIGURES
+        if not math.isnan(assessment.figure(name))
+    ]
+    hertz = assessment.problem.antenna.frequency_hz
+    first = f"Figure at {frequency(hertz)}" if hertz and len(assessment.gauges) > 1 else "Figure"
+    return Table([first, *columns, "Unit", "Key"], rows)
+
+
+def band_table(outcome: Outcome, names: list[str]) -> Table:
+    problem, assessment = outcome.problem, outcome.assessment
+    rows = [
+        [
+            frequency(problem.ratios[channel] * (problem.antenna.frequency_hz or 1.0)),
+            *(number(assessment.figure(name, channel), quantity(name).digits) for name in names),
+        ]
+        for channel in np.argsort(problem.ratios)
+    ]
+    return Table(["Frequency", *(quantity(name).axis_label for name in names)], rows)
+
+
+def elements_table(outcome: Outcome) -> Table:
+    """Lengths are in wavelengths, and a wire's also in millimetres or metres."""
+    given = {key: values[:_MOST_ROWS] for key, values in element_columns(outcome).items()}
+    amplitude, strongest = np.array(given["amplitude"]), np.abs(outcome.hardware.amplitude).max()
+    parasitic = ~np.isin(np.arange(len(amplitude)), outcome.problem.antenna.driven)
+    hertz = outcome.problem.antenna.frequency_hz
+    per_wavelength = LIGHT_SPEED_M_PER_S / hertz if hertz else None
+
+    columns = {"Element": [str(index + 1) for index in range(len(amplitude))]}
+    if "name" in given:
+        columns["Name"] = given["name"]
+    spread = [key for key in "xyz" if any(given[key])] or ["x"]
+    for key in [*spread, *(["length"] if "length" in given else [])]:
+        name = key if key in spread else "Length"
+        columns[f"{name} (λ)"] = [number(value, 4) for value in given[key]]
+        if per_wavelength and (key == "length" or len(spread) == 1):
+            scale, unit, digits = (1, "m", 4) if per_wavelength > 3 else (1e3, "mm", 2)
+            sizes = (scale * per_wavelength * value for value in given[key])
+            columns[f"{name} ({unit})"] = [number(size, digits) for size in sizes]
+    idle = np.where(parasitic, "parasitic", "off").tolist()
+    columns["Amplitude"] = [
+        format(a, ".4f" if 0.1 <= strongest < 1e4 else ".3e") if a else word
+        for a, word in zip(amplitude, idle, strict=True)
+    ]
+    columns["Relative (dB)"] = [
+        number(20 * math.log10(a / strongest)) if a else "" for a in amplitude
+    ]
+    phases = zip(amplitude, wrapped_deg(np.round(given["phase_deg"], 2)), strict=True)
+    columns["Phase (°)"] = [number(phase) if a else "" for a, phase in phases]
+    rows = list(zip(*columns.values(), strict=True))
+    return Table(list(columns), rows, note=_rest(len(outcome.hardware.amplitude), "weights.csv"))
+
+
+def impedance_table(outcome: Outcome) -> Table:
+    """Each port's, while all are driven. It has no rows where the elements have no ports."""
+    gauge, rows = outcome.assessment.gauges[0], list[list[str | Marked]]()
+    ohms = gauge.impedance_ohms if gauge.impedance_ohms is not None else np.zeros(0)
+    ports = zip(
+        outcome.problem.antenna.driven, ohms, gauge.pattern.model.reference_ohms, strict=False
+    )
+    for element, z, reference in list(ports)[:_MOST_ROWS]:
+        parts = [number(z.real), number(z.imag)] if np.isfinite(z) else ["", ""]
+        rows.append([str(element + 1), *parts, exact(reference), _vswr(z, reference)])
+    headers = ["Element", "Active R (Ω)", "Active X (Ω)", "Reference (Ω)", "VSWR"]
+    return Table(headers, rows, note=_rest(len(ohms), "design.json"))
+
+
+def _vswr(ohms: complex, reference: float) -> str | Marked:
+    if not np.isfinite(ohms):
+        return Marked("no current", "quiet")
+    if ohms.real <= 0:
+        return Marked("takes power in" if ohms.real else "∞", "caution")
+    forward, back = abs(ohms + reference), abs(ohms - reference)
+    return number((forward + back) ** 2 / (4 * ohms.real * reference))
+
+
+def _rest(count: int, file: str) -> str:
+    return f"The first {_MOST_ROWS} of {count:,}; {file} has them all." * (count > _MOST_ROWS)

@@ -1,0 +1,171 @@
+"""Whether a design does what was asked, and what is proven of it, in words and one table."""
+
+import math
+
+from beamsmith.antenna.wires.model import WireModel
+from beamsmith.problem.assessment import Check
+from beamsmith.problem.outcome import Outcome
+from beamsmith.problem.requirements import Objective, Requirement
+from beamsmith.report.blocks import Marked, Table
+from beamsmith.report.quantities import (
+    LEVEL,
+    Quantity,
+    counted,
+    exact,
+    frequency,
+    number,
+    quantity,
+    with_unit,
+)
+
+Fact = tuple[str | Marked, str]
+
+_REGIONS = {
+    "elevation": "in the elevation cut",
+    "azimuth": "in the azimuth cut",
+    "hemisphere": "over the hemisphere",
+    "sphere": "over the sphere",
+}
+
+
+def wire_model(outcome: Outcome) -> WireModel | None:
+    model = outcome.assessment.gauges[0].pattern.model
+    return model if isinstance(model, WireModel) else None
+
+
+def headline(outcome: Outcome) -> Marked:
+    checks, goal = outcome.assessment.checks, outcome.problem.goal
+    missed = sum(not check.met for check in checks)
+    if missed and outcome.impossible:
+        return Marked("Impossible: no allowed design meets the requirements", "bad")
+    if missed:
+        share = f"{missed} of {len(checks)} requirements {'is' if missed == 1 else 'are'}"
+        return Marked(f"{share if len(checks) > 1 else 'The requirement is'} missed", "bad")
+
+    every = {1: "The requirement is", 2: "Both requirements are"}
+    parts = [f"{every.get(len(checks), f'All {len(checks)} requirements are')} met"] * bool(checks)
+    if goal and outcome.method:
+        label = quantity(goal.name).label if goal.figure else "Goal"
+        parts.append(f"{label} {quantity(goal.name).written(outcome.assessment.value)}")
+        if gap := _gap(outcome, goal):
+            parts[-1] += f", within {gap} of the best possible"
+    if not parts:
+        return Marked("Measured; the spec sets no limits", "strong")
+    return Marked(". ".join(parts), "good")
+
+
+def _difference(of: Quantity) -> Quantity:
+    return of._replace(unit="dB") if of.unit == "dBi" else of
+
+
+def _rounded_up(value: float, digits: int) -> float:
+    return math.ceil(round(value * 10.0**digits, 6)) / 10.0**digits
+
+
+def _gap(outcome: Outcome, goal: Objective) -> str | None:
+    """Rounded up, because it is a promise."""
+    value, unit = outcome.assessment.value_of(goal), _difference(quantity(goal.name))
+    if outcome.bound is None or not math.isfinite(value):
+        return None
+    gap = _rounded_up(goal.sign * (value - outcome.bound), unit.digits)
+    return unit.written(max(gap, 10**-unit.digits))
+
+
+def _label(name: str) -> str:
+    label = quantity(name).label
+    return label[:1].upper() + label[1:] if " " in label else label
+
+
+def _wanted(requirement: Requirement, unit: str) -> str:
+    low, high = requirement.low, requirement.high
+    if math.isinf(low) or math.isinf(high):
+        return with_unit(f"≥ {exact(low)}" if math.isinf(high) else f"≤ {exact(high)}", unit)
+    return with_unit(exact(low) if low == high else f"{exact(low)} to {exact(high)}", unit)
+
+
+def _row(check: Check) -> list[str | Marked]:
+    requirement = check.requirement
+    unit = LEVEL if requirement.zone else quantity(requirement.name)
+    if not check.met and abs(check.margin) < 10**-unit.digits:
+        unit = unit._replace(digits=unit.digits + 1)  # or the miss would round to nothing
+    reached = unit.written(check.reached)
+    if requirement.zone and check.reached == -math.inf:
+        reached = "no field"
+    margin = _difference(unit).written(check.margin, signed=True)
+    word = "unknown" if math.isnan(check.reached) else "missed"
+    return [
+        _label(requirement.name),
+        _wanted(requirement, unit.unit),
+        reached,
+        margin if math.isfinite(check.margin) else "",
+        Marked("met", "good") if check.met else Marked(word.upper(), "bad"),
+    ]
+
+
+def requirements_table(outcome: Outcome) -> Table:
+    """The goal first. It has no rows where the spec asks for nothing."""
+    assessment, goal = outcome.assessment, outcome.problem.goal
+    rows = [_row(check) for check in assessment.checks]
+    if goal:
+        unit = quantity(goal.name)
+        wanted, reached = "highest" if goal.maximize else "lowest", unit.written(assessment.value)
+        rows.insert(0, [unit.label, wanted, reached, "", Marked("goal", "quiet")])
+    note = "Each is at its worst frequency of the band." if len(assessment.gauges) > 1 else ""
+    return Table(["Requirement", "Wanted", "Reached", "Margin", ""], rows, note=note)
+
+
+def findings(outcome: Outcome) -> list[Fact]:
+    """What is proven, what to change, and how the design was found."""
+    goal, found = outcome.problem.goal, list[Fact]()
+    if outcome.interrupted:
+        found.append((Marked("Interrupted", "caution"), "this is the best design so far"))
+    if outcome.conflict:
+        names = "; ".join(outcome.conflict)
+        how = "cannot be met" if len(outcome.conflict) == 1 else "cannot be met together"
+        found.append((Marked("Conflict", "bad"), f"{names} {how}, and this is proven"))
+    if outcome.method and not outcome.assessment.met:
+        doubt = "" if outcome.impossible else "; it is not proven that none meets the limits"
+        found.append(("Shown", f"the nearest design that was found{doubt}"))
+    found += [("Advice", advice) for advice in outcome.advice]
+    if goal and outcome.bound is not None:
+        unit = quantity(goal.name)
+        safe = -goal.sign * _rounded_up(-goal.sign * outcome.bound, unit.digits)
+        found.append(("Bound", f"it is proven that no allowed design beats {unit.written(safe)}"))
+    elif goal and outcome.method and outcome.assessment.met:
+        found.append(("Bound", "none is proven, so a better design may exist"))
+    if outcome.method:
+        effort = f"; {counted(outcome.evaluations, 'evaluation')} from seed {outcome.seed}"
+        route = f": {outcome.route}" if outcome.route else ""
+        found.append(("Method", outcome.method + route + effort * bool(outcome.evaluations)))
+    return found
+
+
+def circumstances(outcome: Outcome) -> list[Fact]:
+    """What the figures take for granted."""
+    problem, beam = outcome.problem, outcome.problem.beam
+    theta, phi = (number(a).rstrip("0").rstrip(".") for a in (beam.theta_deg, beam.phi_deg))
+    aim = f"θ {theta}°, φ {phi}°{'' if problem.spec.beam else ' (the peak)'}"
+    edge = f", from {exact(beam.width_deg / 2)}° off the beam" if beam.width_deg else ""
+    found: list[Fact] = [("Array", _array(outcome))]
+    if model := wire_model(outcome):
+        ground = "a perfect conductor at z = 0" if model.half_space else "none (free space)"
+        found.append(("Ground", ground))
+    found.append(("Beam", f"{aim}; side lobes {_REGIONS[beam.region]}{edge}"))
+    if symbols := outcome.hardware.symbols:
+        found.append(("Symbols", ", ".join(f"{k} = {v:.6g}" for k, v in symbols.items())))
+    return found
+
+
+def _array(outcome: Outcome) -> str:
+    problem, amplitude = outcome.problem, outcome.hardware.amplitude
+    hertz, kind = problem.antenna.frequency_hz, str(problem.spec.element.kind)
+    at = f" at {frequency(hertz)}" if hertz else ""
+    if model := wire_model(outcome):
+        feeds = model.structure.feeds
+        drive = " or ".join(sorted({feed.drive for feed in feeds}))
+        fed = counted(len(feeds), f"{drive} feed")
+        return f"{counted(len(amplitude), 'wire')}{at}, with coupling; {fed}"
+    off = f", {int((amplitude == 0).sum()):,} of them off" if not amplitude.all() else ""
+    if kind == "file":
+        return f"{counted(len(amplitude), 'element')} with imported patterns{at}{off}"
+    return f"{counted(len(amplitude), f'{kind} element')}{at}{off}; coupling is not modelled"
