@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import beamsmith as bs
 from beamsmith.errors import InputError
 from beamsmith.fuzzy.controller import FuzzyController
 from beamsmith.fuzzy.mamdani import FuzzySet
@@ -80,3 +81,13 @@ def test_the_stall_counts_generations_without_gain():
 def test_bad_sets_and_rules_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         FuzzyController(**options)
+
+
+def test_the_plots_show_the_surface_and_the_course():
+    from matplotlib.figure import Figure
+
+    bands = bs.FuzzyController().plot_surface("c1", Figure().add_subplot()).collections[0]
+    assert (bands.zmin, bands.zmax) == pytest.approx((1 + 1 / 9, 2 - 1 / 9))
+    best = bs.minimize(lambda x: x[:, 0] ** 2, [(-1, 1)], method="fuzzy-pso", evaluations=500)
+    lines = best.plot_course(Figure().add_subplot()).get_lines()
+    assert np.array_equal([line.get_ydata() for line in lines], best.course[:, 2:].T)
