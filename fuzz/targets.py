@@ -21,7 +21,7 @@ from beamsmith.formats.patterns.hfss import parse_index
 from beamsmith.formats.table import read_positions, read_weights
 from beamsmith.formats.text import read_text
 from beamsmith.formats.touchstone import read_touchstone
-from beamsmith.problem.deck_wires import deck_antenna
+from beamsmith.problem.deck_wires import deck_wires
 
 SEEDS = Path(__file__).with_name("seeds")
 
@@ -41,7 +41,7 @@ class Target(NamedTuple):
 def _deck(path: Path) -> object:
     deck = parse_deck(read_text(path))
     format_deck(deck)
-    return deck_antenna(deck).weights
+    return deck_wires(deck).weights
 
 
 def _pattern(path: Path) -> object:

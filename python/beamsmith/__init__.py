@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from beamsmith.api.impedance_matrix import impedance_matrix
     from beamsmith.api.minimize import Minimum, Optimizer, minimize
     from beamsmith.api.outside import Cost, cost
+    from beamsmith.api.export import export
     from beamsmith.api.result import Design, Figures
     from beamsmith.problem.spec import Spec
 
@@ -36,6 +37,7 @@ _HOMES = {
     "design": "api.design",
     "example": "api.example",
     "impedance_matrix": "api.impedance_matrix",
+    "export": "api.export",
     "load": "api.analyze",
     "minimize": "api.minimize",
 }
@@ -58,6 +60,7 @@ __all__ = [
     "cost",
     "design",
     "example",
+    "export",
     "impedance_matrix",
     "load",
     "minimize",

@@ -1,6 +1,7 @@
 """The one exception and the one warning that beamsmith raises."""
 
 import difflib
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -21,7 +22,11 @@ def blaming(place: object) -> Iterator[None]:
     except InputError as error:
         if place is None or str(error).startswith(f"{place}"):
             raise
-        raise InputError(f"{place}: {error}") from None
+        # A file that is read as part of itself comes back under its full name.
+        message = str(error)
+        if isinstance(place, str | os.PathLike) and "\0" not in str(place):
+            message = message.removeprefix(f"{os.path.realpath(place)}: ")
+        raise InputError(f"{place}: {message}") from None
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

@@ -6,11 +6,11 @@ import pytest
 from beamsmith.antenna.wires.model import WireModel
 from beamsmith.errors import InputError
 from beamsmith.formats.nec.reader import parse_deck
-from beamsmith.problem.deck_wires import deck_antenna
+from beamsmith.problem.deck_wires import deck_wires
 
 
 def antenna(geometry, control="EX 0 1 1 0 1"):
-    return deck_antenna(parse_deck(f"{geometry}\nGE\n{control}\nFR 0 1 0 0 299.792458\nEN"))
+    return deck_wires(parse_deck(f"{geometry}\nGE\n{control}\nFR 0 1 0 0 299.792458\nEN"))
 
 
 def along_z(tag, segments, low, high, x=0, radius=0.001):

@@ -5,6 +5,7 @@ lobe has them at −∞ dB. One that the model cannot tell is NaN.
 """
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from beamsmith.antenna.beam import Beam, Cut
 from beamsmith.antenna.directions import angle_between_deg, unit_vectors
-from beamsmith.antenna.domains import Domain
+from beamsmith.antenna.domains import COMPASS, Domain, Sky
 from beamsmith.antenna.pattern import Pattern, mesh_peaks
 from beamsmith.antenna.peak import PLACE_HALVINGS
 from beamsmith.arrays import Complexes, Reals
@@ -83,7 +84,9 @@ class Gauge:
         angles = cut.angles(offsets)
         field = self.pattern.field(*angles) * extent.recentring(*angles)[:, None]
         if np.isnan(field).any():
-            return CutLobes()
+            return self._main_lobe_alone(
+                cut, offsets[np.isnan(field).any(axis=1)], offsets[1] - offsets[0]
+            )
         planes = np.vstack([field.real.T, field.imag.T]) / math.sqrt(self.beam_power)
         if cut.along == "cross":  # θ̂ and φ̂ swing round where it passes a pole
             planes = np.linalg.norm(planes, axis=0, keepdims=True)
@@ -103,10 +106,26 @@ class Gauge:
             mean_db,
         )
 
+    def _main_lobe_alone(self, cut: Cut, unknown_deg: Reals, step_deg: float) -> CutLobes:
+        """What the known stretch about the beam tells of a cut that is not all known."""
+        low = unknown_deg[unknown_deg <= 0].max(initial=cut.low_deg) + step_deg
+        high = unknown_deg[unknown_deg >= 0].min(initial=cut.high_deg) - step_deg
+        if not low < 0 < high:
+            return CutLobes()
+        lobes = self.lobes(replace(cut, low_deg=float(low), high_deg=float(high)))
+        # What lies at an end of the stretch may really lie beyond it.
+        below, above, peak = (
+            x if low + step_deg < x < high - step_deg else math.nan
+            for x in (lobes.below_deg, lobes.above_deg, lobes.peak_deg)
+        )
+        offsets = np.arange(low, high, step_deg)
+        faint = offsets[self.pattern.power(*cut.angles(offsets)) < self.beam_power / 2]
+        has_width = (faint < 0).any() and (faint > 0).any()
+        return CutLobes(below, above, lobes.hpbw_deg if has_width else math.nan, peak)
+
     @property
     def _widths(self) -> CutLobes:
-        lobes = self.lobes(self.beam.widths_cut)
-        return self.lobes(self.beam.region_cut) if math.isnan(lobes.hpbw_deg) else lobes
+        return self.lobes(self.beam.widths_cut)
 
     @cached_property
     def _sky_lobes(self) -> tuple[tuple[float, float], float]:
@@ -119,7 +138,7 @@ class Gauge:
         angles = sky.angles(mesh.points)
         power, vectors = pattern.power(*angles), unit_vectors(*angles)
         if np.isnan(power).any():
-            return (math.nan, math.nan), math.nan
+            return self._peak_near_beam(sky, mesh.steps), math.nan
         nearest = int(np.argmax(vectors @ self.beam.direction))
         main = joined_to(nearest, power >= self.beam_power / 2, mesh.neighbours)
         tops = mesh_peaks(mesh, power)
@@ -143,6 +162,15 @@ class Gauge:
                     highest = float(end_power)
             others = others[~contending]
         return peak, highest
+
+    def _peak_near_beam(self, sky: Sky, steps: Reals) -> tuple[float, float]:
+        """The peak uphill from the beam, if the pattern is known on every side of it."""
+        start = sky.chart(self.beam.direction[None])
+        top = self.pattern.climb(sky, start, steps, halvings=PLACE_HALVINGS)
+        around = sky.chart(unit_vectors(top.theta_deg, top.phi_deg)) + 0.1 * COMPASS
+        if not self.pattern.model.covers(*sky.angles(sky.confine(around))).all():
+            return math.nan, math.nan
+        return float(top.theta_deg[0]), float(top.phi_deg[0])
 
     @cached_property
     def _peak(self) -> tuple[float, float]:

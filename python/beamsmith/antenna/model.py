@@ -7,10 +7,14 @@ run smoothly through a pole when θ changes sign.
 """
 
 from abc import ABC, abstractmethod
+from typing import TypeAlias
 
 import numpy as np
 
 from beamsmith.arrays import Complexes, Flags, Reals
+
+# A range of θ by a range of φ, in degrees.
+Patch: TypeAlias = tuple[tuple[float, float], tuple[float, float]]
 
 
 class Model(ABC):
@@ -38,6 +42,11 @@ class Model(ABC):
     @abstractmethod
     def field(self, weights: Complexes, theta_deg: Reals, phi_deg: Reals) -> Complexes:
         """Eθ and Eφ of the whole array, (directions, 2), without the matrix of all ports."""
+
+    @property
+    def patches(self) -> tuple[Patch, ...]:
+        """The cuts or the sector of a model that does not cover the whole sphere."""
+        return ()
 
     def covers(self, theta_deg: Reals, phi_deg: Reals) -> Flags:
         """Where the field is known. An imported cut or sector does not know it everywhere."""

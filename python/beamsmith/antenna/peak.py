@@ -9,6 +9,7 @@ from beamsmith.errors import InputError
 PLACE_HALVINGS = 18
 
 _EQUAL = 1e-7
+_BY_THE_ZENITH_DEG, _NOISE_IN_A_FILE = 0.5, 5e-4
 _MOST_CLIMBS = 200
 
 # Beyond this many wavelengths, a line's lobes are sought in its own plane alone.
@@ -22,7 +23,7 @@ def _highest(pattern: Pattern, domain: Domain) -> Summits:
     tops = mesh_peaks(mesh, power)
     tops = tops[np.argsort(-power[tops], kind="stable")[:_MOST_CLIMBS]]
     nearest_zenith = np.argmin(np.abs(theta_deg))  # a level pattern peaks there
-    tops = np.append(tops[power[tops] >= power.max() / 2], nearest_zenith)
+    tops = np.append(tops[power[tops] >= max(power.max() / 2, 0)], nearest_zenith)
     return pattern.climb(domain, mesh.points[tops], mesh.steps, halvings=PLACE_HALVINGS)
 
 
@@ -36,10 +37,15 @@ def find_peak(pattern: Pattern) -> tuple[float, float]:
     extent = pattern.extent
     if extent.diameter() < _LONG_LINE or extent.diameter(np.array([1.0, 0, 0])) > 2:
         domains.append(Sky(0.0, 0.0, whole=not half_space))
+    domains += [Box(*patch) for patch in pattern.model.patches]
     found = [_highest(pattern, domain) for domain in domains]
     top = max(np.nan_to_num(summits.power).max() for summits in found)
     if not top > 0:
         raise InputError("the array radiates nothing; check that its weights do not cancel")
+    # Noise in an imported pattern moves its peak a hair off the zenith, and φ then means nothing.
+    off_zenith = min(np.abs(s.theta_deg[s.power == top]).min(initial=180) for s in found)
+    if off_zenith < _BY_THE_ZENITH_DEG and found[0].power[0] > top * (1 - _NOISE_IN_A_FILE):
+        return 0.0, 0.0
     summits = next(s for s in found if (s.power >= top * (1 - _EQUAL)).any())
     (equal,) = np.nonzero(summits.power >= top * (1 - _EQUAL))
     theta_deg, phi_deg = summits.theta_deg[equal], summits.phi_deg[equal]

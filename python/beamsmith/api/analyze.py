@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from beamsmith.api.loading import choose_backend, load_problem, warn
+from beamsmith.api.loading import choose_backend, load_problem, warn, with_file_flags
 from beamsmith.api.result import Design
 from beamsmith.errors import InputError, blaming
 from beamsmith.files.design_file import read_design
@@ -10,15 +10,24 @@ from beamsmith.files.spec_file import SpecLike, source_name
 from beamsmith.problem.outcome import Outcome
 
 
-def load_outcome(source: SpecLike | Design, backend: str, threads: int | None) -> Outcome:
+def load_outcome(
+    source: SpecLike | Design,
+    backend: str,
+    threads: int | None,
+    ground: str | None = None,
+    frequency: float | str | None = None,
+) -> Outcome:
     """The array that anything `analyze` accepts describes."""
-    if isinstance(source, Design):
-        return source._outcome
-    if isinstance(source, str | Path):
-        path = Path(source) / "design.json" if _is_folder(source) else Path(source)
-        if path.suffix.lower() == ".json":
-            return read_design(path, choose_backend(backend, threads))
-    problem = load_problem(source, backend, threads)
+    name = None if isinstance(source, Design) else source_name(source)
+    path = Path(name or "", "design.json" if name and _is_folder(name) else "")
+    if isinstance(source, Design) or path.suffix.lower() == ".json":
+        if ground is not None or frequency is not None:
+            raise InputError("a finished design keeps its own `ground` and `frequency`")
+        if isinstance(source, Design):
+            return source._outcome
+        return read_design(path, choose_backend(backend, threads))
+    with blaming(name):
+        problem = load_problem(with_file_flags(source, ground, frequency), backend, threads)
     return Outcome(problem, problem.given)
 
 
@@ -33,15 +42,18 @@ def analyze(
     source: SpecLike | Design,
     *,
     output: str | Path | None = None,
+    ground: str | None = None,
+    frequency: float | str | None = None,
     threads: int | None = None,
     backend: str = "core",
     report: bool = True,
 ) -> Design:
-    """Measure a spec as it is given, or a `design.json`. Nothing is varied.
+    """Measure a spec as it is given, a `design.json`, a NEC deck or a pattern file. Nothing varies.
 
+    `ground`, "perfect" or "free", replaces a deck's own, and `frequency` replaces the source's.
     Files are written only to an `output` folder.
     """
-    outcome = load_outcome(source, backend, threads)
+    outcome = load_outcome(source, backend, threads, ground, frequency)
     with blaming(None if isinstance(source, Design) else source_name(source)):
         measured = Design(outcome)
         measured.figures  # noqa: B018 (so that a fault in measuring names the file)

@@ -3,11 +3,11 @@
 import warnings
 from collections.abc import Iterable
 
-from beamsmith.errors import BeamsmithWarning, blaming
+from beamsmith.errors import BeamsmithWarning, InputError, blaming
 from beamsmith.files.spec_file import SpecLike, read_spec, source_name
 from beamsmith.kernels.backend import Backend, available_threads
 from beamsmith.problem.problem import Problem, build_problem
-from beamsmith.problem.spec import revised
+from beamsmith.problem.spec import Spec, revised
 from beamsmith.solve.methods import METHODS
 
 
@@ -29,6 +29,16 @@ def load_problem(
         spec = revised(spec, solver=own | overrides)
     with blaming(source_name(source)):
         return build_problem(spec, chosen)
+
+
+def with_file_flags(source: SpecLike, ground: str | None, frequency: float | str | None) -> Spec:
+    """The spec of a source, with the flags that say how to take a deck or a pattern file."""
+    spec = read_spec(source)
+    if ground is not None:
+        if spec.array.layout != "nec":
+            raise InputError("`ground` replaces the ground of a NEC deck, and this is not one")
+        spec = revised(spec, array=spec.array.model_dump(exclude_unset=True) | {"ground": ground})
+    return spec if frequency is None else revised(spec, frequency=frequency)
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -10,8 +10,15 @@ from beamsmith.cli.output import conclude
 
 
 def analyze(
-    file: Annotated[str, Argument(metavar="FILE", help="A spec, example:NAME or a design.json.")],
+    file: Annotated[
+        str,
+        Argument(
+            metavar="FILE", help="A spec, example:NAME, a design.json, a NEC deck or a pattern."
+        ),
+    ],
     output: options.Output = None,
+    ground: options.Ground = None,
+    frequency: options.Frequency = None,
     threads: options.Threads = None,
     backend: options.Backend = "core",
     report: options.Report = True,
@@ -19,6 +26,12 @@ def analyze(
 ) -> None:
     """Measure an array as it is."""
     measured = beamsmith.analyze(
-        file, output=output, threads=threads, backend=backend, report=report
+        file,
+        output=output,
+        ground=ground,
+        frequency=frequency,
+        threads=threads,
+        backend=backend,
+        report=report,
     )
     conclude(measured, as_json)

@@ -14,6 +14,12 @@ Output: TypeAlias = Annotated[
 Method: TypeAlias = Annotated[str | None, Option(help="Overrides the spec's method.")]
 Seed: TypeAlias = Annotated[int | None, Option(help="Overrides the spec's seed.")]
 Evaluations: TypeAlias = Annotated[int | None, Option(help="Overrides the spec's budget.")]
+Ground: TypeAlias = Annotated[
+    str | None, Option(help="perfect or free: replaces the ground of a NEC deck.")
+]
+Frequency: TypeAlias = Annotated[
+    str | None, Option(help='Replaces the frequency of the file, as in "145 MHz".')
+]
 Threads: TypeAlias = Annotated[int | None, Option(help="By default, one per processor.")]
 Backend: TypeAlias = Annotated[str, Option(help="core, or reference for plain NumPy.")]
 Report: TypeAlias = Annotated[

@@ -82,6 +82,8 @@ def design_document(outcome: Outcome, folder: Path | None = None) -> dict[str, A
     }
     if (impedances := assessment.impedance_ohms) is not None:
         document["impedance_ohms"] = [[finite(z.real), finite(z.imag)] for z in impedances]
+    if problem.antenna.ground:
+        document["ground"] = problem.antenna.ground
     if outcome.hardware.symbols:
         document["symbols"] = dict(outcome.hardware.symbols)
     if frequency_hz and len(problem.ratios) > 1:

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from beamsmith import limits
 from beamsmith.errors import InputError, blaming, unknown
+from beamsmith.files.foreign import tables_for
 from beamsmith.formats.text import read_text
 from beamsmith.problem.spec import Spec, parse_spec
 
@@ -44,6 +45,8 @@ def read_spec(source: SpecLike) -> Spec:
             text, folder = example_text(str(source).removeprefix(EXAMPLE_PREFIX)), Path()
         else:
             text, folder = read_text(source), Path(source).parent
+            if (tables := tables_for(Path(source), text)) is not None:
+                return parse_spec(tables, folder)
         return parse_spec(_parse_toml(text), folder)
 
 

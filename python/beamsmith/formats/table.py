@@ -84,7 +84,7 @@ def read_positions(
     """
     options = options or TableOptions()
     with blaming(path):
-        table, roles = _open(path, options, ("x", "y", "z"))
+        table, roles = _open(path, options, ("x", "y", "z"), unit)
         if not roles.keys() & {"x", "y", "z"}:
             roles |= _unnamed_positions(table)
         axes = [axis for axis in "xyz" if axis in roles]
@@ -158,7 +158,7 @@ def _plain(text: str) -> str:
 
 
 def _open(
-    path: str | Path, options: TableOptions, wanted: Sequence[str]
+    path: str | Path, options: TableOptions, wanted: Sequence[str], unit: str | None = None
 ) -> tuple[Columns, dict[str, int]]:
     """The rows that the user wants, and the column that plays each role."""
     named = {str(name).casefold() for name in (*options.columns.values(), *options.where)}
@@ -182,11 +182,11 @@ def _open(
     roles = {role: table.index(column) for role, column in options.columns.items()}
     if len(set(roles.values())) < len(roles):
         raise InputError("`columns` gives one column two meanings")
-    return table, _roles_in_header(sheet.header or [], roles, wanted) | roles
+    return table, _roles_in_header(sheet.header or [], roles, wanted, unit) | roles
 
 
 def _roles_in_header(
-    header: list[str], chosen: Mapping[str, int], wanted: Sequence[str]
+    header: list[str], chosen: Mapping[str, int], wanted: Sequence[str], unit: str | None
 ) -> dict[str, int]:
     """Roles for the columns that the user has left open."""
     settled = set(chosen)
@@ -207,11 +207,21 @@ def _roles_in_header(
                 f"both {quote(header[roles[role]])} and {quote(header[index])} could be the "
                 f"{role}; choose with `columns = {{ {role} = {index + 1} }}`"
             )
-        roles.setdefault(role, index)
+        roles[role] = max(roles.get(role, index), index, key=lambda i: _merit(headings[i], unit))
     # HFSS's Edit Sources table gives the power of a mode, and calls it a magnitude.
     if names == ["source", "magnitude", "phase"] and "amplitude" in roles:
         roles["power"] = roles.pop("amplitude")
     return roles
+
+
+def _merit(heading: Heading, unit: str | None) -> tuple[bool, ...]:
+    """Ranks columns that hold one thing in several ways, such as `x` and `x_m`."""
+    in_that_unit = unit is not None and heading.unit == unit
+    return (
+        heading.name.startswith("name"),
+        in_that_unit,
+        (heading.unit is None) == (unit is not None),
+    )
 
 
 def _warn_of_unknown_columns(path: str | Path, table: Columns, roles: Mapping[str, int]) -> None:

@@ -97,20 +97,6 @@ def _guess_code_page(data: bytes) -> str:
     return "latin-1" if best is None else best.encoding
 
 
-def write_text(path: str | Path, text: str) -> None:
-    """Write UTF-8 with line feeds."""
-    write_bytes(path, text.encode("utf-8", errors="replace"))
-
-
-def write_bytes(path: str | Path, data: bytes) -> None:
-    """Write a file, and its folder if need be."""
-    try:
-        Path(path).parent.mkdir(parents=True, exist_ok=True)
-        Path(path).write_bytes(data)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-
-
 def numbered_lines(text: str) -> list[tuple[int, str]]:
     """The lines that hold anything, stripped, each with its number counted from 1."""
     stripped = (line.strip() for line in text.split("\n"))

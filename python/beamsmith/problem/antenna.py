@@ -9,6 +9,7 @@ import numpy as np
 
 from beamsmith.antenna.model import Model
 from beamsmith.arrays import Complexes, Indices, Reals
+from beamsmith.errors import InputError
 from beamsmith.kernels.backend import Backend
 from beamsmith.reference.plan import Layout, Radiator
 
@@ -56,6 +57,23 @@ class Probe:
     figures: frozenset[str]  # those that are wanted
 
 
+@dataclass(frozen=True)
+class Remodelled(Radiator):
+    """The plan of an antenna that no kernel can move. `SymbolCost` models each candidate afresh."""
+
+    probe: Probe
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """An SY symbol of a deck that varies, in the deck's own units."""
+
+    name: str
+    given: float
+    low: float
+    high: float
+
+
 class Antenna(ABC):
     """A kind of antenna, as one spec describes it. It can be pickled, and needs no file again."""
 
@@ -84,6 +102,18 @@ class Antenna(ABC):
     def own_weights(self) -> Complexes | None:
         """The port weights that the antenna's file gives, which `[weights]` overrides."""
         return None
+
+    @property
+    def ground(self) -> str | None:
+        """The ground that was used, "perfect" or "free", where a file could have asked for one."""
+        return None
+
+    def symbol(self, name: str, low: float, high: float) -> Symbol:
+        raise InputError('needs a deck with SY cards, and layout = "nec"')
+
+    def with_symbols(self, hardware: Hardware, symbols: Mapping[str, float]) -> Hardware:
+        """The hardware as these values of its symbols make it."""
+        return hardware
 
     @abstractmethod
     def model(self, hardware: Hardware, ratio: float, backend: Backend) -> Model:

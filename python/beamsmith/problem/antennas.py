@@ -4,12 +4,20 @@ from beamsmith.problem.antenna import Antenna
 from beamsmith.problem.coupled import CoupledWires
 from beamsmith.problem.placement import place_array
 from beamsmith.problem.spec import Spec
-from beamsmith.problem.spec.hardware import WireElement
+from beamsmith.problem.spec.hardware import DeckArray, FileElement, WireElement
 from beamsmith.problem.uncoupled import Uncoupled, ideal_element
 
 
 def build_antenna(spec: Spec) -> Antenna:
     """This is where a spec's files are read."""
+    if isinstance(spec.array, DeckArray):
+        from beamsmith.problem.deck import DeckAntenna
+
+        return DeckAntenna(spec, spec.array)
+    if isinstance(spec.element, FileElement):
+        from beamsmith.problem.imported import ImportedArray  # brings in SciPy's splines
+
+        return ImportedArray(spec, spec.element)
     placement = place_array(spec.array, spec.frequency_hz)
     if isinstance(spec.element, WireElement):
         return CoupledWires(placement, spec.frequency_hz, spec.element)

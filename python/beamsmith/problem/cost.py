@@ -15,16 +15,23 @@ from beamsmith.problem.antenna import Hardware, Probe
 from beamsmith.problem.problem import Problem
 from beamsmith.problem.requirements import TOLERANCE, Objective, Requirement
 from beamsmith.problem.survey import Surveyor
+from beamsmith.problem.symbol_cost import SymbolCost
 from beamsmith.reference.plan import FIGURES, Bound, Channel, FixedGeometry, Plan, Radiator, Term
 
 # A cost's readings of these differ a little from the true figures, so it aims just inside.
 _INTERPOLATED = {"sidelobe_db", "mean_sidelobe_db", "fnbw_deg", "hpbw_deg", "cross_hpbw_deg"}
 _NEGLIGIBLE = 1e-13
+_NEEDS = {
+    "directivity_dbi": "it needs element patterns of the whole sphere",
+    "gain_dbi": "it needs the losses, from the pattern file or from `touchstone`; use directivity",
+}
 
 
 def build_cost(problem: Problem, objectives: Sequence[Objective] | None = None) -> ArrayCost:
     """By default it has the problem's goal as its one objective."""
     plan = build_plan(problem, objectives)
+    if problem.symbols:
+        return SymbolCost(plan, problem)
     return cost_kernels(problem.backend).ArrayCost(plan, problem.backend.threads)
 
 
@@ -143,7 +150,7 @@ class _Coefficients:
 
     def quadratic(self, figure: str, matrix: Complexes | None) -> Reals:
         if matrix is None:
-            raise InputError(f"`{figure}` is unknown for an element pattern that is only a part")
+            raise InputError(f"`{figure}` is unknown: {_NEEDS[figure]}")
         return np.ascontiguousarray(self.linear(self.linear(matrix).conj().T).real)
 
 

@@ -19,7 +19,7 @@ _STRAIGHT_RAD = 2e-3
 
 
 @dataclass(frozen=True)
-class DeckAntenna:
+class DeckWires:
     """`signs` (feeds,) is −1 where a source's own wire runs against the one that it is part of."""
 
     structure: Structure
@@ -45,7 +45,7 @@ class _Piece:
         return Gap(self.wire, self.start + (first + size / 2) * step, abs(step) * size)
 
 
-def deck_antenna(deck: Deck) -> DeckAntenna:
+def deck_wires(deck: Deck) -> DeckWires:
     """The hardware of a deck, and its sources as weights."""
     wires, pieces = _merge(deck)
 
@@ -73,7 +73,7 @@ def deck_antenna(deck: Deck) -> DeckAntenna:
     signs = np.array([pieces[source.at.wire].sign for source in deck.sources])
     weights = signs * np.array([source.value for source in deck.sources], dtype=np.complex128)
     structure = Structure(tuple(wires), tuple(feeds), tuple(loads), tuple(networks), deck.ground)
-    return DeckAntenna(structure, weights, signs)
+    return DeckWires(structure, weights, signs)
 
 
 def _load(lump: Lump, gap: Gap) -> Load:

@@ -7,7 +7,10 @@ import numpy as np
 from beamsmith import limits
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError, blaming
-from beamsmith.formats.table import read_positions
+from beamsmith.formats.patterns.hfss import is_index, parse_index
+from beamsmith.formats.table import PositionTable, read_positions
+from beamsmith.formats.text import read_text
+from beamsmith.formats.units import UNITS
 from beamsmith.problem.antenna import Placement
 from beamsmith.problem.spec import hardware as tables
 from beamsmith.problem.spec.values import wavelengths, wavelengths_per
@@ -30,9 +33,24 @@ def table_placement(positions: Reals, names: tuple[str, ...] | None = None) -> P
     return Placement(Layout("table", np.zeros(0, np.intp), positions), np.zeros(0), names)
 
 
+def _read_layout(array: tables.FileArray) -> PositionTable:
+    if array.path.suffix.lower() == ".txt" and is_index(
+        text := read_text(array.path, array.encoding)
+    ):
+        with blaming(array.path):
+            if array.unit not in (None, "m"):
+                raise InputError("an HFSS index is in metres; remove `unit`")
+            index = parse_index(text)
+        return PositionTable(index.positions_m, "m", index.names)
+    unit = array.unit and UNITS.get(array.unit.lower(), array.unit)
+    return read_positions(
+        array.path, array.options, unit=unit, earth_centered=array.earth_centered, site=array.site
+    )
+
+
 def place_array(array: tables.Array, frequency_hz: float | None) -> Placement:
     if isinstance(array, tables.FileArray):
-        table = read_positions(array.path, unit=array.unit)
+        table = _read_layout(array)
         with blaming("[array] unit"):
             if table.unit is None:
                 raise InputError(f'{array.path.name} states none; give one, such as unit = "m"')
@@ -43,6 +61,7 @@ def place_array(array: tables.Array, frequency_hz: float | None) -> Placement:
             scale = wavelengths_per(array.unit, frequency_hz)
         return table_placement(np.array(array.positions) * scale)
 
+    assert not isinstance(array, tables.DeckArray)
     counts = array.count if isinstance(array.count, tuple) else (array.count,)
     with blaming("[array] count"):
         limits.ELEMENTS.check(sum(counts) if array.layout == "rings" else math.prod(counts))

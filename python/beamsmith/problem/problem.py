@@ -16,7 +16,7 @@ from beamsmith.arrays import Reals
 from beamsmith.errors import InputError, blaming
 from beamsmith.kernels.backend import Backend
 from beamsmith.kernels.cost import cost_kernels
-from beamsmith.problem.antenna import Antenna, Hardware
+from beamsmith.problem.antenna import Antenna, Hardware, Symbol
 from beamsmith.problem.antennas import build_antenna
 from beamsmith.problem.requirements import (
     Objective,
@@ -47,6 +47,7 @@ class Problem:
     requirements: tuple[Requirement, ...]
     goal: Objective | None
     objectives: tuple[Objective, ...]  # of a trade-off
+    symbols: tuple[Symbol, ...]  # of a deck; they are the last of the variables
     _recent: list[tuple[Hardware, tuple[Model, ...]]] = field(default_factory=list, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -54,17 +55,25 @@ class Problem:
 
     @property
     def geometry_varies(self) -> bool:
-        return self.variables.gaps.varies or self.variables.lengths.varies
+        return self.variables.gaps.varies or self.variables.lengths.varies or bool(self.symbols)
 
     @cached_property
     def start_point(self) -> Reals:
         """The point of the unit box nearest to the given array."""
-        return nearest_point(self.variables)
+        point = nearest_point(self.variables)
+        for index, symbol in enumerate(self.symbols, -len(self.symbols)):
+            point[index] = (symbol.given - symbol.low) / (symbol.high - symbol.low or 1)
+        return np.clip(point, 0, 1)
 
     def decode(self, point: Reals) -> Hardware:
         """The hardware at a point of the unit box."""
         point = np.ascontiguousarray(point, dtype=np.float64)
-        return Hardware(*cost_kernels(self.backend).decode(self.variables, point))
+        hardware = Hardware(*cost_kernels(self.backend).decode(self.variables, point))
+        values = {
+            symbol.name: symbol.low + (symbol.high - symbol.low) * float(point[index])
+            for index, symbol in enumerate(self.symbols, -len(self.symbols))
+        }
+        return self.antenna.with_symbols(hardware, values) if values else hardware
 
     def models(self, hardware: Hardware) -> tuple[Model, ...]:
         """The converged model at each frequency. The latest geometries are solved only once."""
@@ -107,6 +116,11 @@ def _beam(spec: Spec, pattern: Pattern, direction: tuple[float, float] | None) -
     theta_deg, phi_deg = direction or ((table.theta, table.phi) if table else find_peak(pattern))
     above = bool(above_horizon(theta_deg))
     usual: Region = "hemisphere" if above else "sphere"
+    for thetas, phis in pattern.model.patches:  # a cut is judged along itself
+        if thetas[0] == thetas[1] and abs(thetas[0] - theta_deg) < 1e-3 and theta_deg % 180:
+            usual = "azimuth"
+        elif phis[0] == phis[1] and usual != "azimuth":
+            usual = "elevation"
     region = (table and table.region) or ("elevation" if spec.array.layout == "linear" else usual)
     with blaming("[beam]"):
         if not above and half_space:
@@ -131,6 +145,9 @@ def build_problem(
     amplitude, phase_deg = given_weights(spec.weights, antenna)
     steering = unit_vectors(spec.beam.theta, spec.beam.phi) if spec.beam else np.zeros(3)
     variables = build_variables(spec, antenna, amplitude, phase_deg, steering)
+    with blaming("[vary] symbols"):
+        symbols = tuple(antenna.symbol(k, *ends) for k, ends in (spec.vary.symbols or {}).items())
+    variables = replace(variables, dimension=variables.dimension + len(symbols))
 
     positions = place(antenna.placement.layout, antenna.placement.gaps)
     phase_deg = variables.base_phase_deg - 360 * (positions @ variables.steering)
@@ -148,5 +165,6 @@ def build_problem(
         build_requirements(spec, beam),
         build_goal(spec),
         build_objectives(spec),
+        symbols,
         [(given, models)],
     )

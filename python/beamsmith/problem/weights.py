@@ -1,20 +1,28 @@
 """From `[weights]` to an amplitude and a phase for each element."""
 
+from pathlib import Path
+
 import numpy as np
 
 from beamsmith.antenna.tapers import taper
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError, blaming
+from beamsmith.formats.table import read_weights
 from beamsmith.problem.antenna import Antenna
+from beamsmith.problem.names import matching_rows
 from beamsmith.problem.spec.hardware import Taper, Weights
+from beamsmith.problem.spec.values import LARGEST
 
 
 def given_weights(table: Weights, antenna: Antenna) -> tuple[Reals, Reals | None]:
     """The amplitudes, and the phases in degrees unless steering is to set them."""
     own = antenna.own_weights
     amplitude: float | tuple[float, ...] | Reals = 1.0 if own is None else np.abs(own)
-    phase_deg = table.phase_deg
-    if table.taper:
+    phase_deg: float | tuple[float, ...] | Reals | None = table.phase_deg
+    if table.path:
+        amplitude, listed_deg = _from_file(table.path, table, antenna)
+        phase_deg = phase_deg if listed_deg is None else listed_deg
+    elif table.taper:
         with blaming("[weights] taper"):
             amplitude = _tapered(table.taper, antenna)
     elif table.amplitude is not None:
@@ -27,6 +35,22 @@ def given_weights(table: Weights, antenna: Antenna) -> tuple[Reals, Reals | None
         if phase_deg is not None:
             return amplitude, _per_element(phase_deg, antenna)
     return amplitude, None if own is None else _per_element(np.degrees(np.angle(own)), antenna)
+
+
+def _from_file(path: Path, table: Weights, antenna: Antenna) -> tuple[Reals, Reals | None]:
+    read = read_weights(path, table.options)
+    with blaming(path):
+        count = len(read.weights)
+        if count not in (antenna.count, len(antenna.driven)):
+            raise InputError(f"it has {count} weights for {len(antenna.driven)} driven elements")
+        if read.has_phase and table.phase_deg is not None:
+            raise InputError("it gives the phases; remove `phase_deg` from [weights]")
+        weights = read.weights[matching_rows(read.names, antenna.placement.names, count)]
+        if not np.abs(weights).max() <= LARGEST:
+            raise InputError("a weight is too large")
+    if read.has_phase:
+        return np.abs(weights), np.degrees(np.angle(weights))
+    return weights.real, None
 
 
 def _per_element(values: float | tuple[float, ...] | Reals, antenna: Antenna) -> Reals:

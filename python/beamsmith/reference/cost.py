@@ -1,12 +1,14 @@
 """The twin of `cpp/cost`: variables → hardware → samples → figures → rank."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from beamsmith.arrays import Reals
 from beamsmith.reference.meter import Meter
 from beamsmith.reference.plan import FIGURES, Plan
-from beamsmith.reference.radiators import respond
-from beamsmith.reference.variables import decode
+from beamsmith.reference.radiators import Response, respond
+from beamsmith.reference.variables import Decoded, decode
 
 __all__ = ["ArrayCost", "decode"]
 
@@ -20,12 +22,16 @@ class ArrayCost:
         self.objectives = plan.objectives
         self._wanted = {b.reading for b in plan.bounds} | {t.reading for t in plan.terms}
 
+    def responses(self, point: Reals) -> tuple[Decoded, Sequence[Response]]:
+        """A candidate's hardware, and its response at each frequency."""
+        hardware = decode(self.plan.variables, point)
+        return hardware, [respond(channel.radiator, hardware) for channel in self.plan.channels]
+
     def _sample(self, point: Reals) -> list[Reals]:
         """(frequencies, readings), then the fields. All is NaN for a candidate with no beam."""
         channels = self.plan.channels
         readings = np.full((len(channels), len(FIGURES) + len(channels[0].survey.zones)), np.nan)
-        hardware = decode(self.plan.variables, point)
-        responses = [respond(channel.radiator, hardware) for channel in channels]
+        hardware, responses = self.responses(point)
         parts = [readings, *(response.samples for response in responses)]
         for row, channel, response in zip(readings, channels, responses, strict=True):
             meter = Meter(channel.survey, hardware, response)

@@ -19,6 +19,7 @@ from beamsmith.solve.run import Run
 
 _EVALUATIONS_PER_VARIABLE = 5_000
 _FEWEST_EVALUATIONS, _MOST_EVALUATIONS = 30_000, 200_000
+_DECK_EVALUATIONS_PER_VARIABLE = 400  # each solves a deck afresh
 _MOST_CORRECTIONS = 3
 
 # A true goal within this of the search's estimate leaves no earlier point worth measuring.
@@ -88,14 +89,19 @@ def search_design(problem: Problem, run: Run) -> Outcome:
     title = find_method(run.method).title
     dimension = problem.variables.dimension
     sign = problem.goal.sign if problem.goal else 0
-    aimed, start = problem, None
+    aimed, start = problem, problem.start_point if problem.symbols else None
+    usual = (
+        _DECK_EVALUATIONS_PER_VARIABLE * dimension
+        if problem.symbols
+        else default_evaluations(dimension)
+    )
     best: Assessment | None = None
     histories = []
     for _ in range(1 + (0 if run.evaluations else _MOST_CORRECTIONS)):
         search = Search(
             run.method,
             dimension,
-            evaluations=run.evaluations or default_evaluations(dimension),
+            evaluations=run.evaluations or usual,
             seed=run.seed,
             population=run.population,
             settings=run.settings,

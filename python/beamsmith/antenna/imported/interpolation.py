@@ -7,15 +7,18 @@ smoothly over the poles and the seam, whichever ranges of angle the file uses.
 """
 
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from scipy.interpolate import NdBSpline, make_interp_spline
 
+from beamsmith.antenna.model import Patch
 from beamsmith.arrays import Complexes, Flags, Reals
 
 # Samples farther apart than this are separate cuts, with nothing known between them.
 _WIDEST_STEP_DEG = 45.0
-_TOLERANCE_DEG = 1e-5
+# A beam direction is rounded to a thousandth of a degree, and must still lie on its cut.
+_TOLERANCE_DEG = 1e-3
 # The effect of a cubic spline's end condition falls to 0.27 of itself at each sample.
 _MARGIN = 8
 
@@ -24,10 +27,16 @@ class SphereSpline:
     """Interpolates `values` (θ, φ, 2, patterns). Where nothing is known, the field is zero."""
 
     def __init__(self, theta_deg: Reals, phi_deg: Reals, values: Complexes) -> None:
-        grid = _Grid((_Axis(theta_deg), _Axis(phi_deg)), values)
+        self._given = _Axis(theta_deg), _Axis(phi_deg)
+        grid = _Grid(self._given, values)
         for axis in (1, 0):
             grid = grid.grown(axis)
         self._grid = grid
+
+    @property
+    def patches(self) -> tuple[Patch, ...]:
+        """The unbroken parts of the grid as it was given."""
+        return tuple(product(self._given[0].stretches(), self._given[1].stretches()))
 
     def covers(self, theta_deg: Reals, phi_deg: Reals) -> Flags:
         return self._grid.locate(theta_deg, phi_deg)[1].astype(np.bool_)
@@ -43,6 +52,10 @@ class _Axis:
         steps = np.diff(nodes)
         usual = steps[steps <= _WIDEST_STEP_DEG + _TOLERANCE_DEG].max(initial=0)
         self.widest = widest or min(1.5 * usual, _WIDEST_STEP_DEG) + _TOLERANCE_DEG
+
+    def stretches(self) -> list[tuple[float, float]]:
+        runs = np.split(self.nodes, np.flatnonzero(np.diff(self.nodes) > self.widest) + 1)
+        return [(float(run[0]), float(run[-1])) for run in runs]
 
     def place(self, angles: Reals) -> tuple[Reals, Flags]:
         """The angles turned into this axis's range, and whether they are known there."""

@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from beamsmith.antenna.directions import above_horizon, angles_of, tangents, unit_vectors
 from beamsmith.antenna.imported.interpolation import SphereSpline
+from beamsmith.antenna.model import Patch
 from beamsmith.arrays import Complexes, Flags, Reals
 from beamsmith.formats.patterns.farfield import FarField
 
-_HORIZON = -1e-9
 _ON_A_CUT = 1e-7
 
 
@@ -30,7 +30,7 @@ class ElementPatterns:
         thetas, values = first.theta_deg, np.stack([file.volts for file in files], axis=-1)
         self._axes = None if np.allclose(first.axes, np.eye(3), atol=1e-9) else first.axes
         self._cuts_deg = None if estimate else first.cuts_deg
-        above = np.cos(np.radians(thetas)) >= _HORIZON
+        above = above_horizon(thetas)
         # A spline across the step at the horizon would ring, so it gets the upper rows alone.
         if self._axes is None and above.any() and not above.all():
             reaches = np.isclose(np.abs(thetas[above]).max(), 90)
@@ -51,20 +51,32 @@ class ElementPatterns:
         if self._axes is None:
             fields = self._spline(theta_deg, phi_deg)
         else:
-            own = _angles(basis(theta_deg, phi_deg)[:, 0] @ self._axes.T)
-            turn = basis(theta_deg, phi_deg)[:, 1:] @ (basis(*own)[:, 1:] @ self._axes).mT
+            own = angles_of(unit_vectors(theta_deg, phi_deg) @ self._axes.T)
+            turn = _basis(theta_deg, phi_deg) @ (_basis(*own) @ self._axes).mT
             fields = turn @ self._spline(*own)
         fields[self._is_dark(theta_deg)] = 0
         return fields
 
     def covers(self, theta_deg: Reals, phi_deg: Reals) -> Flags:
-        toward = basis(theta_deg, phi_deg)[:, 0]
+        if self.is_whole:
+            return np.ones(len(theta_deg), dtype=np.bool_)
+        return self._covers(theta_deg, phi_deg)
+
+    @property
+    def patches(self) -> tuple[Patch, ...]:
+        if self._cuts_deg is not None:
+            cone, plane = self._cuts_deg
+            return ((cone, cone), (-180.0, 180.0)), ((-180.0, 180.0), (plane, plane))
+        return () if self.is_whole or self._axes is not None else self._spline.patches
+
+    def _covers(self, theta_deg: Reals, phi_deg: Reals) -> Flags:
+        toward = unit_vectors(theta_deg, phi_deg)
         if self._cuts_deg is not None:
             cone, plane = np.radians(self._cuts_deg)
             off_cone = toward[:, 2] - math.cos(cone)
             off_plane = toward @ [-math.sin(plane), math.cos(plane), 0]
             return np.asarray(np.minimum(abs(off_cone), abs(off_plane)) < _ON_A_CUT)
-        own = (theta_deg, phi_deg) if self._axes is None else _angles(toward @ self._axes.T)
+        own = (theta_deg, phi_deg) if self._axes is None else angles_of(toward @ self._axes.T)
         return self._spline.covers(*own) | self._is_dark(theta_deg)
 
     @cached_property
@@ -72,41 +84,16 @@ class ElementPatterns:
         """Whether the files hold the whole sphere, so that the power can be integrated."""
         thetas, phis = np.meshgrid(np.arange(0.6, 180, 1.9), np.arange(0.3, 360, 3.7))
         return self.files[0].cuts_deg is None and bool(
-            self.covers(thetas.ravel(), phis.ravel()).all()
+            self._covers(thetas.ravel(), phis.ravel()).all()
         )
 
     def _is_dark(self, theta_deg: Reals) -> Flags:
-        return np.asarray(self.half_space & (np.cos(np.radians(theta_deg)) < _HORIZON))
+        return np.asarray(self.half_space & ~above_horizon(theta_deg))
 
 
-def moved_origin(file: FarField, shift: Reals) -> FarField:
-    """The same field, with its phase origin moved by `shift` wavelengths."""
-    thetas, phis = np.meshgrid(file.theta_deg, file.phi_deg, indexing="ij")
-    toward = basis(thetas.ravel(), phis.ravel())[:, 0] @ file.axes
-    phase = np.exp(-2j * np.pi * (toward @ shift)).reshape(*thetas.shape, 1)
-    return replace(file, volts=file.volts * phase)
-
-
-def roughness(file: FarField) -> float:
-    """How fast the field turns with angle. It is least with the origin on the element."""
-    return _harmonic(file.theta_deg, file.phi_deg, file.volts)
-
-
-def basis(theta_deg: Reals, phi_deg: Reals) -> Reals:
-    """The unit vectors r̂, θ̂ and φ̂ as (directions, 3, 3)."""
-    theta, phi = np.radians(theta_deg), np.radians(phi_deg)
-    cos, sin, east, north = np.cos(theta), np.sin(theta), np.cos(phi), np.sin(phi)
-    rows = [
-        [sin * east, sin * north, cos],
-        [cos * east, cos * north, -sin],
-        [-north, east, 0 * sin],
-    ]
-    return np.array(rows).transpose(2, 0, 1)
-
-
-def _angles(toward: Reals) -> tuple[Reals, Reals]:
-    x, y, z = toward.T
-    return np.degrees(np.arctan2(np.hypot(x, y), z)), np.degrees(np.arctan2(y, x))
+def _basis(theta_deg: Reals, phi_deg: Reals) -> Reals:
+    """θ̂ and φ̂ as (directions, 2, 3)."""
+    return np.stack(tangents(theta_deg, phi_deg), axis=1)
 
 
 def _harmonic(theta_deg: Reals, phi_deg: Reals, values: Complexes) -> float:

@@ -1,12 +1,11 @@
 """The ports of an imported array, from its scattering matrix at one frequency."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from beamsmith.arrays import Complexes, Reals
-from beamsmith.errors import BeamsmithWarning, InputError
+from beamsmith.errors import InputError
 from beamsmith.formats.touchstone import Scattering
 
 _SAME_FREQUENCY = 1e-6
@@ -19,6 +18,7 @@ class Ports:
 
     s: Complexes
     reference_ohms: Complexes
+    caution: str = ""
 
     @staticmethod
     def at(data: Scattering, frequency_hz: float) -> "Ports":
@@ -36,15 +36,14 @@ class Ports:
         place = float(np.interp(frequency_hz, known, np.arange(len(known))))
         low, high, share = int(place), min(int(place) + 1, len(known) - 1), place % 1
         step = np.abs(data.s[high] - data.s[low]).max()
+        caution = ""
         if step > _SMOOTH_STEP and 1e-3 < share < 1 - 1e-3:
-            warnings.warn(
-                f"S moves by {step:.2f} between the Touchstone file's frequencies on either side "
-                f"of {frequency_hz / 1e6:g} MHz, so impedances are rough; export that frequency",
-                BeamsmithWarning,
-                stacklevel=2,
+            caution = (
+                f"S moves by {step:.2f} between the frequencies on either side of "
+                f"{frequency_hz / 1e6:g} MHz, so the impedances are rough; export that frequency"
             )
         s, ohms = ((1 - share) * x[low] + share * x[high] for x in (data.s, data.reference_ohms))
-        return Ports(s, ohms)
+        return Ports(s, ohms, caution)
 
     def volts_and_amperes(self, incident_w: Reals) -> tuple[Complexes, Complexes]:
         """Peak values at each port (rows) when a unit weight sends `incident_w` into a column's."""

@@ -64,12 +64,14 @@ def parse_msi(text: str) -> Cuts:
     return Cuts(name, frequency_hz, gain_dbi, cuts["HORIZONTAL"], cuts["VERTICAL"])
 
 
-def format_msi(cuts: Cuts) -> str:
+def format_msi(cuts: Cuts, comment: str = "") -> str:
     lines = [f"NAME {one_line(cuts.name)}"]
     if cuts.frequency_hz is not None:
         lines.append(f"FREQUENCY {cuts.frequency_hz / 1e6:.6f}".rstrip("0").rstrip("."))
     if cuts.gain_dbi is not None:
         lines.append(f"GAIN {cuts.gain_dbi:.3f} dBi")
+    if comment:
+        lines.append(f"COMMENT {one_line(comment)}")
     for key, cut in (("HORIZONTAL", cuts.horizontal), ("VERTICAL", cuts.vertical)):
         lines += [f"{key} {len(cut)}", *(f"{angle:g} {loss + 0.0:.3f}" for angle, loss in cut)]
     return "\n".join(lines) + "\n"

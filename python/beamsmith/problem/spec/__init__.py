@@ -77,6 +77,13 @@ def spec_tables(spec: Spec, folder: Path | None = None) -> dict[str, Any]:
     return spec.model_dump(mode="json", exclude_unset=True, context={"folder": folder})
 
 
+def input_paths(spec: Spec) -> list[Path]:
+    """The files that a spec names."""
+    values = [value for table in (spec.array, spec.element, spec.weights) for _, value in table]
+    items = [item for value in values for item in (value if isinstance(value, tuple) else [value])]
+    return [item for item in items if isinstance(item, Path)]
+
+
 def revised(spec: Spec, **tables: Any) -> Spec:
     """The spec with some tables replaced. None removes one."""
     return Spec(**{key: getattr(spec, key) for key in spec.model_fields_set} | tables)

@@ -1,11 +1,14 @@
 """The tables that say what the array is: `[array]`, `[element]` and `[weights]`."""
 
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from beamsmith.antenna.tapers import TaperKind
 from beamsmith.errors import InputError
+from beamsmith.formats.table import TableOptions
 from beamsmith.problem.spec.values import (
     Count,
     Counts,
@@ -20,6 +23,8 @@ from beamsmith.problem.spec.values import (
     between,
     list_of,
     number,
+    one_or_many,
+    resolve_path,
     whole,
 )
 
@@ -67,14 +72,52 @@ class PositionsArray(Table):
     unit: str = "wavelength"
 
 
-class FileArray(Table):
+def _cell(value: object) -> str | float:
+    return value if isinstance(value, str) else number(value)
+
+
+def _name_or_number(value: object) -> str | int:
+    return value if isinstance(value, str) else whole(1)(value)
+
+
+_NameOrNumber: TypeAlias = Annotated[str | int, BeforeValidator(_name_or_number)]
+_Cells: TypeAlias = Annotated[
+    str | float | tuple[str | float, ...], BeforeValidator(one_or_many(_cell))
+]
+
+
+class TableKeys(Table):
+    """The keys that settle how a table of positions or of weights is read."""
+
+    columns: Mapping[str, _NameOrNumber] = Field(default_factory=dict)
+    where: Mapping[str, _Cells] = Field(default_factory=dict)
+    separator: str | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    sheet: _NameOrNumber | None = None
+
+    @property
+    def options(self) -> TableOptions:
+        return TableOptions(**{key: getattr(self, key) for key in TableKeys.model_fields})
+
+
+class FileArray(TableKeys):
     layout: Literal["file"]
     path: FilePath
     unit: str | None = None
+    earth_centered: Flag = False
+    site: Annotated[tuple[float, float], BeforeValidator(list_of(number, 2))] | None = None
+
+
+class DeckArray(Table):
+    layout: Literal["nec"]
+    path: FilePath
+    ground: Literal["perfect", "free"] | None = None
+    encoding: str | None = None
 
 
 Array: TypeAlias = Annotated[
-    LinearArray | PlanarArray | CircularArray | RingsArray | PositionsArray | FileArray,
+    LinearArray | PlanarArray | CircularArray | RingsArray | PositionsArray | FileArray | DeckArray,
     Field(discriminator="layout"),
 ]
 
@@ -111,12 +154,36 @@ class WireElement(Table):
     conductivity: Positive | None = None  # S/m
 
 
+def _paths(value: Any, info: ValidationInfo) -> Path | tuple[Path, ...]:
+    paths = one_or_many(lambda path: resolve_path(path, info))(value)
+    if not paths:
+        raise InputError("must not be empty")
+    return paths
+
+
+class FileElement(Table):
+    kind: Literal["file"]
+    path: FilePath | None = None
+    paths: Annotated[FilePath | tuple[FilePath, ...], BeforeValidator(_paths)] | None = None
+    phase_origin: Literal["element", "global"] | None = None
+    touchstone: FilePath | None = None
+    incident_w: Positive | None = None
+    half_space: Flag = False
+    encoding: str | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.path is None) == (self.paths is None):
+            raise InputError("give `path`, one pattern for all elements, or `paths`, one for each")
+        return self
+
+
 def _isotropic_by_default(data: Any) -> Any:
     return {"kind": "isotropic"} if isinstance(data, dict) and not data else data
 
 
 Element: TypeAlias = Annotated[
-    IsotropicElement | CosineElement | DipoleElement | PatchElement | WireElement,
+    IsotropicElement | CosineElement | DipoleElement | PatchElement | WireElement | FileElement,
     Field(discriminator="kind"),
     BeforeValidator(_isotropic_by_default),
 ]
@@ -148,7 +215,8 @@ class Taper(Table):
         return self
 
 
-class Weights(Table):
+class Weights(TableKeys):
+    path: FilePath | None = None
     amplitude: Numbers | None = None
     phase_deg: Numbers | None = None
     taper: Taper | None = None
@@ -157,4 +225,9 @@ class Weights(Table):
     def _one_source_of_amplitudes(self) -> Self:
         if self.taper and self.amplitude is not None:
             raise InputError("give `amplitude` or `taper`, not both")
+        if self.path and (self.taper or self.amplitude is not None):
+            raise InputError("`path` gives the amplitudes; remove `amplitude` and `taper`")
+        for key in sorted(self.model_fields_set & TableKeys.model_fields.keys()):
+            if self.path is None:
+                raise InputError(f"`{key}` is for a table of weights; give its `path`")
         return self

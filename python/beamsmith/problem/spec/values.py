@@ -193,7 +193,7 @@ def _flag(value: object) -> bool:
     return bool(value)
 
 
-def _resolve(value: object, info: ValidationInfo) -> Path:
+def resolve_path(value: object, info: ValidationInfo) -> Path:
     if not isinstance(value, str | Path) or not str(value) or "\0" in str(value):
         raise InputError(f"must be a path, not {shown(value)}")
     folder: Path = (info.context or {}).get("folder", Path())
@@ -229,5 +229,5 @@ LengthRange: TypeAlias = Annotated[
 
 # Absolute in memory. In a file it is relative to the `folder` of the validation context.
 FilePath: TypeAlias = Annotated[
-    Path, BeforeValidator(_resolve), PlainSerializer(_relative, when_used="json")
+    Path, BeforeValidator(resolve_path), PlainSerializer(_relative, when_used="json")
 ]

@@ -1,6 +1,7 @@
 """The tables that say what is wanted, and what may change to get it."""
 
 import math
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, ConfigDict, PlainSerializer, model_validator
@@ -50,6 +51,7 @@ class Vary(Table):
     phase_bits: Annotated[int, BeforeValidator(whole(1, 24))] | None = None
     amplitude_step_db: Positive | None = None
     symmetric: Flag = False
+    symbols: Mapping[str, Range] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,0 +1,57 @@
+"""`beamsmith export`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import beamsmith
+from beamsmith.cli import options
+from beamsmith.cli.output import print_json
+
+_FORMATS = (
+    "nec, deck, ffd, ffs, msi, pattern, embedded, weights, mat, hfss, hfss-terminal or codes. "
+    "By default the ending picks it, and .csv is weights."
+)
+
+
+def export(
+    design: Annotated[
+        str, Argument(metavar="DESIGN", help="A design.json, or anything else that analyze takes.")
+    ],
+    file: Annotated[str, Argument(metavar="FILE", help="The file to write.")],
+    format: Annotated[str | None, Option(help=_FORMATS)] = None,
+    step_deg: Annotated[float | None, Option(help="The grid of a pattern.")] = None,
+    phase_bits: Annotated[int | None, Option(help="For codes: the spec's, or 6.")] = None,
+    amplitude_step_db: Annotated[
+        float | None, Option(help="For codes: the spec's, or 0.5.")
+    ] = None,
+    attenuator_bits: Annotated[int | None, Option(help="For codes: limits the range.")] = None,
+    phase_lags: Annotated[
+        bool, Option("--phase-lags", help="For codes: a higher code delays the phase.")
+    ] = False,
+    ground: options.Ground = None,
+    frequency: options.Frequency = None,
+    threads: options.Threads = None,
+    backend: options.Backend = "core",
+    as_json: options.Json = False,
+) -> None:
+    """Write a design for another tool."""
+    paths = beamsmith.export(
+        design,
+        file,
+        format=format,
+        step_deg=step_deg,
+        phase_bits=phase_bits,
+        amplitude_step_db=amplitude_step_db,
+        attenuator_bits=attenuator_bits,
+        phase_lags=phase_lags,
+        ground=ground,
+        frequency=frequency,
+        threads=threads,
+        backend=backend,
+    )
+    if as_json:
+        print_json({"files": [str(path) for path in paths]})
+    else:
+        more = f" and {len(paths) - 1} files beside it" if len(paths) > 1 else ""
+        print(f"wrote {paths[0]}{more}")

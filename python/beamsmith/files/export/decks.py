@@ -1,0 +1,95 @@
+"""A wire design as a NEC deck: plain NEC-2 for any engine, or the user's own deck revised."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from beamsmith.antenna.wires.geometry import lay_out
+from beamsmith.antenna.wires.model import WireModel
+from beamsmith.antenna.wires.parallel import AXES, parallel_wires
+from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Feed, Gap, Structure
+from beamsmith.arrays import Complexes
+from beamsmith.errors import InputError
+from beamsmith.files.export.job import Job, Written
+from beamsmith.formats.nec.deck import Conductivity, Deck, DeckWire, Segments, Source
+from beamsmith.formats.nec.refine import refined
+from beamsmith.formats.nec.writer import format_deck, revise_deck
+from beamsmith.problem.deck import DeckAntenna
+from beamsmith.problem.spec.hardware import DipoleElement
+from beamsmith.problem.spec.values import wavelengths
+
+_IDEAL_RADIUS = 1e-5
+
+
+def plain_deck(job: Job) -> Written:
+    outcome, model, notes = job.outcome, job.model, []
+    antenna, element = outcome.problem.antenna, outcome.problem.spec.element
+    hertz = job.frequency_hz or LIGHT_SPEED_M_PER_S
+    if isinstance(antenna, DeckAntenna):
+        deck = replace(_own_deck(job, antenna), frequency_hz=hertz)
+    elif isinstance(model, WireModel):
+        deck = _centre_fed(model.structure, job.port_weights, hertz)
+    elif isinstance(element, DipoleElement):
+        deck = _centre_fed(_thin_dipoles(job, element, hertz), job.port_weights, hertz)
+        notes.append("ideal dipoles become thin wires with current sources, which NEC will couple")
+    else:
+        raise InputError(f'a NEC deck holds wires, and these elements are of kind "{element.kind}"')
+    beam, gain_dbi = outcome.problem.beam, outcome.assessment.figure("gain_dbi")
+    comments = [job.title, f"beamsmith finds {gain_dbi:.2f} dBi toward the first RP card"]
+    comments += [f"{name} = {value:.10g}" for name, value in outcome.hardware.symbols.items()]
+    if job.frequency_hz is None:
+        comments.append("The spec has no frequency, so here a wavelength is one metre")
+    deck = refined(replace(deck, comments=tuple(comments)), LIGHT_SPEED_M_PER_S / hertz)
+    return job.text(format_deck(deck, (beam.theta_deg, beam.phi_deg)), *notes)
+
+
+def revised_deck(job: Job) -> Written:
+    """The deck that the design came from, with its new SY values and sources."""
+    antenna, symbols = job.outcome.problem.antenna, job.outcome.hardware.symbols
+    if not isinstance(antenna, DeckAntenna):
+        raise InputError('this design does not come from a deck; use the format "nec"')
+    before, after = antenna.read(symbols)[0].sources, _own_deck(job, antenna).sources
+    # A source that still follows from the symbols keeps its formula.
+    changed = [
+        new
+        for old, new in zip(before, after, strict=True)
+        if abs(new.value - old.value) > 1e-9 * abs(old.value)
+    ]
+    return job.text(revise_deck(antenna.text, symbols, changed))
+
+
+def _own_deck(job: Job, antenna: DeckAntenna) -> Deck:
+    deck, wires = antenna.read(job.outcome.hardware.symbols)
+    values = (job.port_weights * wires.signs).tolist()
+    sources = (replace(x, value=value) for x, value in zip(deck.sources, values, strict=True))
+    return replace(deck, sources=tuple(sources))
+
+
+def _thin_dipoles(job: Job, element: DipoleElement, hertz: float) -> Structure:
+    metres, positions = LIGHT_SPEED_M_PER_S / hertz, job.outcome.hardware.positions
+    lengths = np.full(len(positions), wavelengths(element.length, job.frequency_hz))
+    feeds = (Feed(Gap(index), "current") for index in range(len(positions)))
+    sizes = positions * metres, lengths * metres, _IDEAL_RADIUS * metres
+    structure = parallel_wires(*sizes, AXES[element.axis], feeds, math.inf)
+    lay_out(structure, metres)  # refuses dipoles that touch, which NEC would join
+    return structure
+
+
+def _centre_fed(structure: Structure, weights: Complexes, hertz: float) -> Deck:
+    """A spec's wires, in segments as long as the gap of a feed."""
+    segments = round(1 / structure.feeds[0].gap.width)
+    wires = tuple(
+        DeckWire(tag, segments, wire.start_m, wire.end_m, wire.radius_m)
+        for tag, wire in enumerate(structure.wires, 1)
+    )
+    sources = tuple(
+        Source(Segments(feed.gap.wire, int(feed.gap.place * segments)), w, feed.drive == "current")
+        for feed, w in zip(structure.feeds, weights.tolist(), strict=True)
+    )
+    metal = tuple(
+        Conductivity(Segments(index, 0, segments), wire.conductivity_s_per_m)
+        for index, wire in enumerate(structure.wires)
+        if wire.conductivity_s_per_m < math.inf
+    )
+    return Deck(wires, sources, hertz, metal, ground=structure.ground)

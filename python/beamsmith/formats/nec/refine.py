@@ -1,0 +1,49 @@
+"""More segments for a deck, so that NEC's own error does not hide the design's figures."""
+
+from dataclasses import replace
+
+from beamsmith.formats.nec.deck import Conductivity, Deck, DeckWire, Lump, Segments
+
+_SEGMENTS_PER_WAVELENGTH = 60
+# NEC's extended kernel holds down to segments about this many radii long.
+_FEWEST_RADII = 2
+# NEC's time grows as the cube of this.
+_MOST_SEGMENTS = 3000
+
+
+def refined(deck: Deck, wavelength_m: float) -> Deck:
+    """Each segment in three where that helps. What was on one goes on the middle of its parts."""
+
+    def factor(wire: DeckWire) -> int:
+        step_m = wire.length_m / wire.segments
+        is_long = step_m > wavelength_m / _SEGMENTS_PER_WAVELENGTH
+        return 3 if is_long and step_m / 3 >= _FEWEST_RADII * wire.radius_m else 1
+
+    factors = [factor(wire) for wire in deck.wires]
+    wires = tuple(
+        w._replace(segments=w.segments * k) for w, k in zip(deck.wires, factors, strict=True)
+    )
+    if sum(wire.segments for wire in wires) > _MOST_SEGMENTS:
+        return deck
+
+    def middle(at: Segments) -> Segments:
+        return Segments(at.wire, at.first * factors[at.wire] + factors[at.wire] // 2)
+
+    loads: list[Lump | Conductivity] = []
+    for load in deck.loads:
+        wire, first, size = load.at
+        if isinstance(load, Conductivity):
+            loads.append(
+                replace(load, at=Segments(wire, first * factors[wire], size * factors[wire]))
+            )
+        else:
+            loads += [replace(load, at=middle(Segments(wire, first + n))) for n in range(size)]
+    return replace(
+        deck,
+        wires=wires,
+        sources=tuple(replace(source, at=middle(source.at)) for source in deck.sources),
+        loads=tuple(loads),
+        networks=tuple(
+            replace(x, first=middle(x.first), second=middle(x.second)) for x in deck.networks
+        ),
+    )

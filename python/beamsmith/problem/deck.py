@@ -1,0 +1,172 @@
+"""Arrays of `layout = "nec"`: the wires, feeds and frequency of a deck."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from beamsmith.antenna.model import Model
+from beamsmith.antenna.wires.cautions import cautions
+from beamsmith.antenna.wires.model import WireModel
+from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Structure
+from beamsmith.arrays import Complexes, Indices, Reals
+from beamsmith.errors import InputError, blaming, unknown
+from beamsmith.formats.nec.cards import assignment
+from beamsmith.formats.nec.deck import Deck
+from beamsmith.formats.nec.reader import obey_cards, whole_cards
+from beamsmith.formats.text import read_text
+from beamsmith.kernels.backend import Backend
+from beamsmith.problem.antenna import Antenna, Hardware, Probe, Remodelled, Symbol
+from beamsmith.problem.deck_wires import DeckWires, deck_wires
+from beamsmith.problem.placement import table_placement
+from beamsmith.problem.spec import Spec
+from beamsmith.problem.spec.hardware import DeckArray
+from beamsmith.reference.plan import Radiator
+
+
+class _Elements(NamedTuple):
+    """A row for each wire, or for each feed where a wire has several. Lengths are in metres."""
+
+    positions: Reals
+    lengths: Reals
+    driven: Indices
+
+
+class DeckAntenna(Antenna):
+    """The elements are the deck's wires in its order, but the fed ones follow their EX cards."""
+
+    def __init__(self, spec: Spec, table: DeckArray) -> None:
+        _check_tables(spec)
+        self._table = table
+        self.text = read_text(table.path, table.encoding)
+        self._latest: tuple[Mapping[str, float], Deck, DeckWires] | None = None
+        with blaming(table.path):
+            self._cards = whole_cards(self.text)
+            self._deck, self._wires = self.read({})
+        self.hertz = spec.frequency_hz or self._deck.frequency_hz
+        self._per_metre = self.hertz / LIGHT_SPEED_M_PER_S
+        self._elements = _elements(self._wires.structure)
+        super().__init__(table_placement(self._elements.positions * self._per_metre), self.hertz)
+        # A symbol may set a source too, unless the spec takes that in hand.
+        given, vary = spec.weights, spec.vary
+        self._sets_amplitude = given.amplitude is None and not (
+            given.path or given.taper or vary.amplitude or vary.active or vary.amplitude_step_db
+        )
+        self._sets_phase = given.phase_deg is None and not (given.path or vary.phase_bits)
+
+    @property
+    def driven(self) -> Indices:
+        return self._elements.driven
+
+    @property
+    def lengths(self) -> Reals:
+        return self._elements.lengths * self._per_metre
+
+    @property
+    def own_weights(self) -> Complexes:
+        return self._wires.weights
+
+    @property
+    def ground(self) -> str:
+        return "perfect" if self._deck.ground else "free"
+
+    def read(self, symbols: Mapping[str, float]) -> tuple[Deck, DeckWires]:
+        """The deck with these values for its symbols, and the wires that it then has."""
+        latest = self._latest
+        if latest is None or latest[0] != symbols:
+            deck = obey_cards(self._cards, self._table.ground, symbols)
+            self._latest = latest = dict(symbols), deck, deck_wires(deck)
+        return latest[1:]
+
+    def symbol(self, name: str, low: float, high: float) -> Symbol:
+        name = name.lower()
+        lines = [
+            card.line
+            for card in self._cards
+            if card.name == "SY"
+            for field in card.fields
+            if assignment(field)[0] == name
+        ]
+        if not lines:
+            raise unknown("symbol", name, self._deck.symbols)
+        if len(lines) > 1:
+            raise InputError(f"lines {lines[0]} and {lines[1]} both set `{name}`; rename one")
+        given = self._deck.symbols[name]
+        nudged = self._deck
+        with suppress(InputError):  # that value merely makes no antenna
+            nudged = obey_cards(self._cards, self._table.ground, {name: given + (high - low) / 64})
+        if nudged.frequency_hz != self._deck.frequency_hz:
+            raise InputError(f"`{name}` sets the deck's frequency, which cannot vary; use `band`")
+        return Symbol(name, given, low, high)
+
+    def with_symbols(self, hardware: Hardware, symbols: Mapping[str, float]) -> Hardware:
+        try:
+            wires, elements = self._like_the_deck(symbols)
+        except InputError:  # `model` raises it again, where such a candidate is expected
+            return replace(hardware, symbols=dict(symbols))
+        amplitude, phase_deg = hardware.amplitude.copy(), hardware.phase_deg.copy()
+        if self._sets_amplitude:
+            amplitude[self.driven] = np.abs(wires.weights)
+        if self._sets_phase:
+            turns = np.angle(wires.weights, deg=True) - np.angle(self.own_weights, deg=True)
+            phase_deg[self.driven] += turns
+        positions, lengths = (self._per_metre * metres for metres in elements[:2])
+        return Hardware(positions, amplitude, phase_deg, lengths, dict(symbols))
+
+    def model(self, hardware: Hardware, ratio: float, backend: Backend) -> WireModel:
+        with blaming(self._table.path):
+            structure = self._like_the_deck(hardware.symbols)[0].structure
+            return WireModel(structure, ratio * self.hertz, backend=backend)
+
+    def extent(self, hardware: Hardware, ratio: float, backend: Backend) -> Reals:
+        """No corner of the symbols' box need be the largest antenna, so this leaves a margin."""
+        wires = self._wires.structure.wires
+        ends = self._per_metre * np.array([end for w in wires for end in (w.start_m, w.end_m)])
+        points = 1.25 * ratio * np.vstack([ends, hardware.positions])
+        return np.vstack([points, points * [1, 1, -1]]) if self._deck.ground else points
+
+    def _like_the_deck(self, symbols: Mapping[str, float]) -> tuple[DeckWires, _Elements]:
+        wires = self.read(symbols)[1]
+        elements = _elements(wires.structure)
+        if len(elements.lengths) != self.count or not np.array_equal(elements.driven, self.driven):
+            raise InputError("these values of the symbols change the number of wires")
+        return wires, elements
+
+    def moving(self, probe: Probe, backend: Backend) -> Radiator:
+        return Remodelled(probe)
+
+    def warnings(self, hardware: Hardware, model: Model) -> list[str]:
+        assert isinstance(model, WireModel)
+        name = self._table.path.name
+        notes = [f"{name}: {note}" for note in self._deck.notes]
+        now = self._per_metre * _elements(model.structure).lengths
+        if not np.allclose(now, hardware.lengths, rtol=1e-9):
+            notes.append(f"{name} has changed since this design was made; the figures are its own")
+        return notes + cautions(model, hardware.weights[self.driven])
+
+
+def _check_tables(spec: Spec) -> None:
+    if spec.element.kind != "isotropic":
+        raise InputError("[element]: a deck brings its own wires; remove this table")
+    if spec.vary.length or spec.vary.spacing:
+        raise InputError(
+            "[vary]: a deck's geometry varies through its SY symbols, as in "
+            "`symbols = { half = [0.23, 0.26] }`"
+        )
+
+
+def _elements(structure: Structure) -> _Elements:
+    starts, ends = (
+        np.array([getattr(w, key) for w in structure.wires]) for key in ("start_m", "end_m")
+    )
+    fed = np.array([feed.gap.wire for feed in structure.feeds])
+    feeds_on = np.bincount(fed, minlength=len(starts))
+    wires = np.repeat(np.arange(len(starts)), np.maximum(feeds_on, 1))
+    driven = np.flatnonzero(feeds_on[wires])
+    wires[driven] = fed
+    shares = np.full(len(wires), 0.5)
+    shares[driven] = np.where(feeds_on[fed] > 1, [feed.gap.place for feed in structure.feeds], 0.5)
+    spans = (ends - starts)[wires]
+    return _Elements(starts[wires] + shares[:, None] * spans, np.linalg.norm(spans, axis=1), driven)

@@ -1,0 +1,155 @@
+"""Arrays of `kind = "file"`: one imported pattern for all elements, or an embedded one for each."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from beamsmith.antenna.imported.model import (
+    EmbeddedPatterns,
+    ImportedModel,
+    SampledElement,
+    SharedPattern,
+)
+from beamsmith.antenna.imported.patterns import ElementPatterns
+from beamsmith.antenna.imported.phase_origin import PhaseOrigin, evident_origin, moved_origin
+from beamsmith.antenna.imported.ports import Ports
+from beamsmith.antenna.model import Model
+from beamsmith.arrays import Reals
+from beamsmith.errors import InputError, blaming
+from beamsmith.formats.patterns.farfield import FarField
+from beamsmith.formats.touchstone import read_touchstone
+from beamsmith.kernels.backend import Backend
+from beamsmith.problem.antenna import Antenna, Hardware, Probe
+from beamsmith.problem.names import matching_rows
+from beamsmith.problem.pattern_files import PatternFiles
+from beamsmith.problem.placement import place_array
+from beamsmith.problem.spec import Spec
+from beamsmith.problem.spec.hardware import FileElement
+from beamsmith.problem.spec.values import hertz
+from beamsmith.problem.uncoupled import Uncoupled
+from beamsmith.reference.plan import MovingElements, Radiator
+from beamsmith.reference.variables import place
+
+_MEANINGS = {"element": "each from its own element", "global": "all from one origin"}
+
+
+class ImportedArray(Antenna):
+    def __init__(self, spec: Spec, table: FileElement) -> None:
+        files = PatternFiles(table, spec.frequency_hz, [hertz(other) for other in spec.band])
+        frequency_hz = files.frequencies_hz[0]
+        super().__init__(place_array(spec.array, frequency_hz), frequency_hz)
+        self._notes = files.notes
+        self._ratios = np.array([(f or 1) / (frequency_hz or 1) for f in files.frequencies_hz])
+        self._embedded = len(files.paths) > 1
+        if (self._embedded or table.paths) and len(files.paths) != self.count:
+            raise InputError(
+                f"[element]: there are {len(files.paths)} patterns for {self.count} elements"
+            )
+        if spec.vary.spacing and (self._embedded or table.touchstone):
+            raise InputError(
+                "[vary] spacing: embedded patterns and Touchstone data hold only for the geometry "
+                "that was simulated; use one pattern for all elements, or wires"
+            )
+        names = self.placement.names or (files.names if self._embedded else None)
+        samples = files.at
+        if self._embedded:
+            with blaming("[element]"):
+                order = (
+                    matching_rows(files.names, names, self.count)
+                    if table.path
+                    else range(self.count)
+                )
+            samples = self._on_their_elements([[at[i] for i in order] for at in samples], table)
+        estimate = self.count > 1 and samples[0][0].cuts_deg is not None
+        if estimate:
+            self._notes.append(
+                f"{files.paths[0].name} holds two cuts; off them, its pattern is an estimate"
+            )
+        self._patterns = [
+            ElementPatterns(at, half_space=table.half_space, estimate=estimate) for at in samples
+        ]
+        self._ports = self._read_ports(table, names)
+
+    def model(self, hardware: Hardware, ratio: float, backend: Backend) -> ImportedModel:
+        channel = int(np.abs(self._ratios - ratio).argmin())
+        kind = EmbeddedPatterns if self._embedded else SharedPattern
+        return kind(
+            self._patterns[channel], hardware.positions * ratio, backend, self._ports[channel]
+        )
+
+    def moving(self, probe: Probe, backend: Backend) -> Radiator:
+        model = self.model(probe.largest, probe.ratio, backend)
+        assert isinstance(model, SharedPattern)
+        if "gain_dbi" in probe.figures and model.efficiency is None:
+            raise InputError("`gain_dbi` needs the losses, which this pattern file does not give")
+        if "directivity_dbi" in probe.figures and not model.patterns.is_whole:
+            raise InputError("`directivity_dbi` needs a pattern of the whole sphere")
+        alike = Uncoupled(self.placement, self.frequency_hz, SampledElement(model.patterns))
+        plan = alike.moving(probe, backend)
+        assert isinstance(plan, MovingElements)
+        return replace(plan, efficiency=model.efficiency or 1.0)
+
+    def warnings(self, hardware: Hardware, model: Model) -> list[str]:
+        if isinstance(model, EmbeddedPatterns) and (share := model.doubtful_efficiency) is not None:
+            return [
+                *self._notes,
+                f"the patterns radiate {share:.1%} of the power that the Touchstone ports accept, "
+                "so the gain is left out; set `incident_w` to the power that drove each pattern",
+            ]
+        return self._notes
+
+    def _on_their_elements(
+        self, samples: list[list[FarField]], table: FileElement
+    ) -> list[list[FarField]]:
+        """Embedded patterns with each one's phase measured from its element, where it is smooth."""
+        positions = place(self.placement.layout, self.placement.gaps)
+        with blaming("[element] phase_origin"):
+            origin = self._settle_origin(table.phase_origin, samples[0], positions)
+        if origin == "element":
+            return samples
+        return [
+            [moved_origin(file, ratio * point) for file, point in zip(at, positions, strict=True)]
+            for at, ratio in zip(samples, self._ratios, strict=True)
+        ]
+
+    def _settle_origin(
+        self, chosen: PhaseOrigin | None, files: Sequence[FarField], positions: Reals
+    ) -> PhaseOrigin:
+        stated = {tuple(file.origin_m) for file in files if file.origin_m is not None}
+        evident = "element" if len(stated) > 1 else evident_origin(files, positions)
+        origin = chosen or evident
+        if origin is None:
+            raise InputError(
+                'is needed: "element" if the phase of each is measured from its own element, or '
+                '"global" if all are measured from one origin; check too that the files are in the '
+                "order of the elements"
+            )
+        if chosen is None:
+            self._notes.append(
+                f"`phase_origin` is not given; the patterns' phases are evidently measured "
+                f'{_MEANINGS[origin]}, so confirm it with phase_origin = "{origin}"'
+            )
+        elif evident not in (None, chosen):
+            self._notes.append(
+                f'phase_origin = "{chosen}", but the patterns\' phases seem to be measured '
+                f"{_MEANINGS[evident]}; if they are, every figure is wrong"
+            )
+        return origin
+
+    def _read_ports(self, table: FileElement, names: Sequence[str] | None) -> list[Ports | None]:
+        if table.touchstone is None:
+            return [None] * len(self._ratios)
+        data = read_touchstone(table.touchstone, table.encoding)
+        with blaming(table.touchstone):
+            if self.frequency_hz is None:
+                raise InputError("the patterns state no frequency, so the spec needs `frequency`")
+            if data.s.shape[1] != self.count:
+                raise InputError(f"it has {data.s.shape[1]} ports for {self.count} elements")
+            order = matching_rows(data.port_names, names, self.count)
+            data = replace(
+                data, s=data.s[:, order][:, :, order], reference_ohms=data.reference_ohms[:, order]
+            )
+            ports = [Ports.at(data, ratio * self.frequency_hz) for ratio in self._ratios]
+        self._notes += [f"{table.touchstone.name}: {x.caution}" for x in ports if x.caution]
+        return [*ports]
