@@ -12,6 +12,7 @@ from beamsmith.antenna.wires.geometry import lay_out
 from beamsmith.antenna.wires.levels import Level
 from beamsmith.antenna.wires.loads import metal_ohms_per_m
 from beamsmith.antenna.wires.model import WireModel
+from beamsmith.antenna.wires.modes import Tube, reduce_tube
 from beamsmith.antenna.wires.structure import (
     LIGHT_SPEED_M_PER_S,
     Feed,
@@ -34,6 +35,12 @@ def moved(structure, change):
         for wire in structure.wires
     )
     return replace(structure, wires=wires)
+
+
+def sinusoid_amplitudes(orders):
+    """The modes of the current that the textbook assumes on a half-wave dipole."""
+    nodes = (np.arange(500) + 0.5) * np.pi / 500
+    return np.sin(np.outer(orders, nodes)) @ np.cos(np.pi / 2 * np.cos(nodes)) / 250
 
 
 def angles(vectors):
@@ -140,17 +147,24 @@ def test_a_monopole_is_half_a_dipole():
     ("spacing", "ohms"),
     [(0.1, 67.3 + 7.5j), (0.25, 40.8 - 28.3j), (0.5, -12.5 - 29.9j), (1, 4 + 17.7j)],
 )
-def test_the_textbook_impedances(spacing, ohms, backend):
-    # They are the reaction between two sinusoidal currents, here split into modes.
+def test_the_textbook_mutual_impedances(spacing, ohms, backend):
     kernels, count = wire_kernels(backend), 12
     orders = np.arange(1, 2 * count, 2)
-    angles = (np.arange(500) + 0.5) * np.pi / 500
-    amplitudes = np.sin(np.outer(orders, angles)) @ np.cos(np.pi / 2 * np.cos(angles)) / 250
+    amplitudes = sinusoid_amplitudes(orders)
     nodes = np.arange(1, count + 1) * np.pi / (2 * count + 1)
     moments = 0.25 * nodes[0] * np.sin(nodes) * (np.sin(np.outer(nodes, orders)) @ amplitudes)
     wires = lay_out(row([0, spacing]), 1.0).wires(kernels)
     matrix = wires.impedances(np.full(2, count), np.zeros(2 * count**2, complex), 20)
     assert 2 * moments @ matrix[count:, :count] @ moments == pytest.approx(ohms, abs=0.1)
+
+
+def test_the_textbook_self_impedance(backend):
+    kernels, orders = wire_kernels(backend), np.arange(1, 61)
+    amplitudes, nodes = sinusoid_amplitudes(orders), np.arange(1, 9) * np.pi / 9
+    moments = 0.25 * nodes[0] * np.sin(nodes) * (np.sin(np.outer(nodes, orders)) @ amplitudes)
+    resistance = moments @ reduce_tube(Tube(0.25, 1e-5, 8), kernels).radiation @ moments
+    reactance = amplitudes @ kernels.own_reactance(0.25, 1e-5, 60) @ amplitudes
+    assert (resistance, reactance) == pytest.approx((73.1, 42.5), abs=0.1)
 
 
 def test_thin_dipoles_tend_to_the_textbook_impedances():
