@@ -51,6 +51,7 @@ class Probe:
 
     smallest: Hardware  # no candidate is smaller
     largest: Hardware  # or larger
+    typical: Hardware  # drawn at random, so every candidate has the symmetries that it has
     ratio: float  # the frequency, as a multiple of the spec's
     theta_deg: Reals
     phi_deg: Reals

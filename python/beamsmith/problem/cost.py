@@ -97,7 +97,8 @@ def _channel(
     radiator: Radiator
     if problem.geometry_varies:
         smallest = problem.decode(np.zeros(problem.variables.dimension))
-        probe = Probe(smallest, largest, problem.ratios[channel], *angles, figures)
+        typical = problem.decode(np.random.default_rng(0).random(problem.variables.dimension))
+        probe = Probe(smallest, largest, typical, problem.ratios[channel], *angles, figures)
         radiator = problem.antenna.moving(probe, problem.backend)
     else:
         fields = model.port_fields(*angles) * extent.recentring(*angles)[:, None, None]

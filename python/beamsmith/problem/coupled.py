@@ -79,7 +79,7 @@ class CoupledWires(Antenna):
     def moving(self, probe: Probe, backend: Backend) -> Radiator:
         kernels, level, scale = wire_kernels(backend), LEVELS["cheap"], probe.ratio
         shortest, longest = self._allowed_lengths(probe)
-        folded = self._stays_abreast(probe)
+        folded = bool(np.ptp(probe.typical.positions @ self._axis) < _NEGLIGIBLE)
         # One number of unknowns serves every candidate, so that the cost is smooth.
         half_lengths = np.full(self.count, scale * longest / 2)
         crowded = kernels.Wires(
@@ -120,13 +120,6 @@ class CoupledWires(Antenna):
             directions=unit_vectors(probe.theta_deg, probe.phi_deg).T,
             dipole_field=FREE_SPACE_OHMS / 2 * shares[largest >= _NEGLIGIBLE * largest.max()],
         )
-
-    def _stays_abreast(self, probe: Probe) -> bool:
-        """Whether one plane halves every wire of every candidate."""
-        if self.placement.layout.kind == "circular":  # its extremes are regular, and others are not
-            return self.element.axis == "z"
-        extremes = probe.smallest.positions, probe.largest.positions
-        return all(np.ptp(positions @ self._axis) < _NEGLIGIBLE for positions in extremes)
 
     def _allowed_lengths(self, probe: Probe) -> tuple[float, float]:
         """The part of the range that the thin-wire model holds for. Other candidates rank last."""
