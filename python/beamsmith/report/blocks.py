@@ -43,7 +43,8 @@ class Table:
         """For each column, whether it is mostly numbers."""
         columns = [[c.text for c in column if c.text] for column in zip(*self.cells, strict=True)]
         found = [
-            2 * sum(bool(re.match(r"[<≤≥±+−-]? ?[\d∞]", text)) for text in column) >= len(column)
+            2 * sum(bool(re.match(r"([<>≤≥±] ?)?[+−-]?[\d∞]", text)) for text in column)
+            >= len(column)
             for column in columns
         ]
         return found or [False] * len(self.headers)

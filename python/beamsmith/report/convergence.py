@@ -29,7 +29,7 @@ def plot_convergence(outcome: Outcome, ax: Axes | None = None) -> Axes:
 
     if goal is None or not meets.any():
         steps(evaluations, missed_by)
-        ax.set_ylabel("Limits missed by (sum, mixed units)")
+        ax.set_ylabel("Sum of the misses")
         ax.set_ylim(bottom=-0.02 * ax.get_ylim()[1])
     else:
         unit, first = quantity(goal.name), int(meets.argmax())

@@ -19,6 +19,7 @@ from beamsmith.report.quantities import LEVEL, exact, frequency
 
 _HALF_POWER_DB = -10 * math.log10(2)
 _HEADROOM_DB = 3.0
+_BEHIND_LABELS = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.6}
 
 
 def plot_cut(
@@ -89,7 +90,9 @@ def _arc(ax: Axes, span: Span) -> Reals:
 
 
 def _sidelobe_spans(beam: Beam, gauge: Gauge | None, plane: Plane) -> list[Span]:
-    """The parts of the plane that count as side lobe. Only the beam's own plane has any."""
+    """The parts of the plane that are known to count as side lobe."""
+    if beam.two_dimensional and beam.width_deg:
+        return planes.outside_cone(plane, beam)
     region = planes.region_plane(beam)
     below, above = -beam.guard_deg, beam.guard_deg
     if beam.width_deg is None and gauge:
@@ -143,7 +146,7 @@ def _draw_barrier(ax: Axes, span: Span, level: float, far_side: float) -> None:
         ax.plot(x, np.full_like(x, level), color=style.LIMIT, label=style.once(ax, "Limit"))
         return
     ax.plot(x[:2], [level, far_side], color=style.LIMIT, linewidth=0.8, alpha=0.45)
-    label = style.once(ax, "Null, at most" if far_side > level else "At least")
+    label = style.once(ax, "Null limit" if far_side > level else "Lower limit")
     marker = "v" if far_side > level else "^"
     ax.plot(x[0], level, marker, color=style.LIMIT, markersize=6, zorder=3, label=label)
 
@@ -188,8 +191,12 @@ def _dress_polar(ax: Axes, plane: Plane) -> None:
     named = np.where(ticks > 180, ticks - 360, ticks) if whole else ticks
     polar.set_thetagrids(ticks, [f"{exact(tick)}°" for tick in named])
     polar.set_thetalim(math.radians(low), math.radians(high))
-    polar.set_rlabel_position(105)
+    polar.set_rlabel_position(-12 if plane.along == "theta" else 102)
     polar.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], prune="lower"))
     polar.yaxis.set_major_formatter(lambda level, _: f"{exact(level)} dB")
     polar.tick_params(axis="y", labelsize="small")
+    if whole:
+        polar.set_axisbelow(False)
+        for label in polar.get_yticklabels():
+            label.set(ha="center", va="center", bbox=_BEHIND_LABELS)
     polar.set_xlabel(f"{plane.symbol} (°), at {plane.name}")

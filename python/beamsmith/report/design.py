@@ -15,11 +15,12 @@ from beamsmith.report.elements import layout_shape, plot_layout, plot_weights
 from beamsmith.report.page import page
 from beamsmith.report.pattern import pattern_pictures
 from beamsmith.report.ports import plot_currents, plot_impedance
+from beamsmith.report.quantities import quantity
 from beamsmith.report.repeating import spec_section
 from beamsmith.report.summary import design_summary
 from beamsmith.report.verdict import wire_model
 
-_LOW, _STRIP = (HALF[0], 2.6), (WIDE[0], 1.7)
+_LOW, _STRIP_INCHES = (HALF[0], 2.6), 1.3
 _MOST_BAND_FIGURES = 4
 
 
@@ -39,10 +40,11 @@ def design_page(outcome: Outcome, folder: Path | None = None) -> bytes:
 def design_sections(outcome: Outcome) -> list[Section]:
     figures = tables.figures_table(outcome.assessment, levels.starting_array(outcome))
     return [
-        Section("Pattern", [*pattern_pictures(outcome), figures]),
+        Section("Pattern", pattern_pictures(outcome)),
+        Section("Figures", [figures]),
         Section("Across the band", _band(outcome)),
         Section("Layout", _layout(outcome)),
-        Section("Weights", _weights(outcome)),
+        Section("Weights and lengths" if wire_model(outcome) else "Weights", _weights(outcome)),
         Section("Currents", _currents(outcome)),
         Section("Active impedances", _impedances(outcome)),
         Section("Convergence", _convergence(outcome)),
@@ -63,12 +65,16 @@ def _band(outcome: Outcome) -> list[Block]:
     if len(outcome.problem.ratios) < 2:
         return []
     names = band_figures(outcome)
-    pictures = [_picture(plot_band, outcome, "", _LOW, figure=name) for name in names]
+    pictures = [
+        _picture(plot_band, outcome, f"{quantity(name).label}.", _LOW, figure=name)
+        for name in names
+    ]
     return [*pictures[:_MOST_BAND_FIGURES], tables.band_table(outcome, names)]
 
 
 def _layout(outcome: Outcome) -> list[Block]:
-    inches = _STRIP if layout_shape(outcome) < 0.2 else HALF
+    shape = layout_shape(outcome)
+    inches = (WIDE[0], _STRIP_INCHES + 7 * shape) if shape < 0.25 else HALF
     idle = "" if outcome.hardware.amplitude.all() else " Elements with no weight are grey."
     parts = ["amplitude", "phase"] if len(outcome.problem.antenna.driven) > 1 else ["amplitude"]
     return [
@@ -89,8 +95,10 @@ def _currents(outcome: Outcome) -> list[Block]:
     if wire_model(outcome) is None:
         return []
     return [
-        _picture(plot_currents, outcome, "With the weights as volts or amperes.", _LOW),
-        _picture(plot_currents, outcome, "Phases.", _LOW, part="phase"),
+        _picture(plot_currents, outcome, "With each weight taken as peak volts or amperes.", _LOW),
+        _picture(
+            plot_currents, outcome, "Positive current runs from start to end.", _LOW, part="phase"
+        ),
     ]
 
 
@@ -98,7 +106,7 @@ def _impedances(outcome: Outcome) -> list[Block]:
     if outcome.assessment.impedance_ohms is None:
         return []
     caption = "Each port while all are driven, on a Smith chart."
-    chart = _picture(plot_impedance, outcome, caption, (HALF[0], HALF[0]))
+    chart = _picture(plot_impedance, outcome, caption, (HALF[0], 4.2))
     return [chart, tables.impedance_table(outcome)]
 
 

@@ -18,10 +18,10 @@ from beamsmith.report.verdict import wire_model
 
 Part: TypeAlias = Literal["amplitude", "phase"]
 
-_LABELS = {"amplitude": "Amplitude (linear)", "phase": "Phase (°)"}
+_LABELS = {"amplitude": "Amplitude", "phase": "Phase (°)"}
 _PHASE_TICKS = (-180, -90, 0, 90, 180)
 _MOST_NUMBERED, _MOST_STEMS, _MOST_SHAPES = 40, 100, 400
-_UNUSED = "#C9CED4"
+_UNUSED = "#AEB4BB"
 
 
 def _values(hardware: Hardware, part: Part) -> Reals:
@@ -96,22 +96,24 @@ def plot_layout(outcome: Outcome, ax: Axes | None = None, *, part: Part = "ampli
         return ax.add_collection(drawn, autolim=False)
 
     if not used.all():
-        draw(~used, color=_UNUSED, linewidth=2.5 if as_lines else 0)
+        draw(~used, color=_UNUSED, linewidth=2.5 if as_lines else 0, path_effects=[])
     scale = Normalize(-180, 180) if part == "phase" else Normalize(0, values.max())
     colours = style.PHASE_COLOURS if part == "phase" else style.LEVEL_COLOURS
     coloured = draw(used, array=values[used], norm=scale, cmap=colours)
     bar = style.colour_bar(ax, coloured, _LABELS[part])
-    if part == "phase":
-        bar.set_ticks(_PHASE_TICKS)
+    bar.set_ticks([-180, 0, 180] if part == "phase" else MaxNLocator(2, steps=[1, 2, 5, 10]))
 
     if len(flat) <= _MOST_NUMBERED:
         _number(ax, flat, 0 if as_lines else diameter / 2)
-    margin = max(diameter, span / 14)
     points = flat.reshape(-1, 2)
+    margin = span / 30 + (0 if as_lines else diameter / 2)
     ax.update_datalim([points.min(axis=0) - margin, points.max(axis=0) + margin])
     ax.margins(0)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set(xlabel=f"{'xyz'[view[0]]} (λ)", ylabel=f"{'xyz'[view[1]]} (λ)")
+    if not points[:, 1].any():
+        ax.yaxis.set_visible(False)
+        ax.spines["left"].set_visible(False)
     return ax
 
 
@@ -145,6 +147,5 @@ def _number(ax: Axes, flat: Reals, radius: float) -> None:
             textcoords="offset points",
             horizontalalignment="center",
             fontsize="x-small",
-            path_effects=[withStroke(linewidth=2, foreground="white")],
             in_layout=False,
         )

@@ -40,8 +40,9 @@ def pattern_png(outcome: Outcome) -> bytes:
     maps_inches = _MAP_INCHES * len(_maps(outcome)) if _has_maps(outcome) else 0
 
     def draw(figure: Figure) -> None:
-        lines = [style.plain(outcome.problem.spec.title), style.plain(headline(outcome).text, 110)]
-        figure.suptitle("\n".join(filter(None, lines)), x=0.01, horizontalalignment="left")
+        title = style.plain(outcome.problem.spec.title, 100)
+        lines = "\n".join(filter(None, [title, style.plain(headline(outcome).text, 110)]))
+        figure.suptitle(lines, x=0.008, horizontalalignment="left", linespacing=1.4, size=10.5)
         below: FigureBase = figure
         if maps_inches:
             rows = figure.add_gridspec(2, height_ratios=[maps_inches, WIDE[1]])

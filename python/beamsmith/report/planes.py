@@ -7,15 +7,16 @@ from typing import Literal
 import numpy as np
 
 from beamsmith.antenna.beam import Beam
-from beamsmith.antenna.directions import unit_vectors
+from beamsmith.antenna.directions import above_horizon, angle_between_deg, unit_vectors
 from beamsmith.antenna.domains import Box
 from beamsmith.arrays import Reals
 from beamsmith.problem.problem import Problem
-from beamsmith.report.quantities import number
+from beamsmith.report.quantities import angle
 
 Span = tuple[float, float]
 
 _ROUNDING_DEG = 1e-9
+_CONE_SAMPLES = 18_001
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,7 @@ class Plane:
 
     @property
     def name(self) -> str:
-        angle = number(self.at_deg).rstrip("0").rstrip(".")
-        return f"{'φ' if self.along == 'theta' else 'θ'} = {angle}°"
+        return f"{'φ' if self.along == 'theta' else 'θ'} = {angle(self.at_deg)}"
 
     @property
     def normal(self) -> Reals:
@@ -135,6 +135,17 @@ def further_planes(problem: Problem) -> list[Plane]:
                 else vertical_plane(problem.beam, (phi + phi_end) / 2)
             )
     return planes[1:]
+
+
+def outside_cone(plane: Plane, beam: Beam) -> list[Span]:
+    """The ranges that lie in a two-dimensional region, and half of `width_deg` from the beam."""
+    angles = np.linspace(plane.low_deg, plane.high_deg, _CONE_SAMPLES)
+    theta, phi = plane.directions(angles)
+    away = angle_between_deg(unit_vectors(theta, phi), beam.direction)
+    outside = away >= (beam.width_deg or 0) / 2 - _ROUNDING_DEG
+    outside &= above_horizon(theta) | beam.sky().whole
+    starts, stops = np.flatnonzero(np.diff(outside, prepend=False, append=False)).reshape(-1, 2).T
+    return [(angles[a], angles[b - 1]) for a, b in zip(starts, stops, strict=True) if b - 1 > a]
 
 
 def zones(problem: Problem) -> list[Box]:

@@ -43,7 +43,7 @@ def plot_currents(outcome: Outcome, ax: Axes | None = None, *, part: Part = "amp
             apart = (
                 np.pad(v[which], [(0, 0), (0, 1)], constant_values=np.nan) for v in (x, values)
             )
-            ax.plot(*map(np.ravel, apart), label=label, **style.series(index))
+            ax.plot(*map(np.ravel, apart), label=label, color=style.series(index)["color"])
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
     ax.set(xlabel="Wire, from its start to its end", xlim=(0.4, count + 0.6))
     if part == "phase":
@@ -83,12 +83,13 @@ def plot_impedance(outcome: Outcome, ax: Axes | None = None) -> Axes:
     for requirement in problem.requirements:
         if requirement.name == "active_vswr" and 1 <= requirement.high < np.inf:
             radius = (requirement.high - 1) / (requirement.high + 1)
-            label = f"VSWR {exact(requirement.high)}"
-            ax.add_patch(Circle((0, 0), radius, fill=False, color=style.LIMIT, label=label))
+            label = f"VSWR limit {exact(requirement.high)}"
+            circle = radius * np.exp(1j * np.linspace(0, 2 * np.pi, 121))
+            ax.plot(circle.real, circle.imag, color=style.LIMIT, label=label)
     reach = 1.08 * max(1.1, np.abs(found[np.isfinite(found)]).max(initial=0))
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
-    ax.set(xlabel="Re Γ", ylabel="Im Γ")
-    style.legend(ax, 2)
+    ax.set_axis_off()
+    style.legend(ax)
     return ax
 
 
@@ -99,7 +100,13 @@ def _draw_chart(ax: Axes, gauge: Gauge) -> None:
     sweep = np.tan(np.linspace(0, np.pi / 2, 60))
     both_ways = np.append(-sweep[::-1], sweep)
     look: style.Look = {"color": style.GREY, "linewidth": 0.5, "zorder": 1}
-    words: style.Look = {"color": style.GREY, "fontsize": "x-small", "ha": "center", "va": "center"}
+    words: style.Look = {
+        "color": style.INK,
+        "alpha": 0.7,
+        "fontsize": "small",
+        "ha": "center",
+        "va": "center",
+    }
     curves = [sweep + 0j, *(value + 1j * both_ways for value in _GRID)]
     curves += [sweep + 1j * sign * value for value in _GRID for sign in (1, -1)]
     for curve in curves:
@@ -112,4 +119,3 @@ def _draw_chart(ax: Axes, gauge: Gauge) -> None:
             place = 1.12 * (1j * sign * value - 1) / (1j * sign * value + 1)
             text = f"{prefix}{scale * value:.4g}{unit if value == 1 else ''}"
             ax.text(place.real, place.imag, text, **words)
-    ax.grid(visible=False)

@@ -12,13 +12,18 @@ class Quantity(NamedTuple):
     label: str
     unit: str = ""
     digits: int = 2
+    endless: str = "none"  # what an infinite value is called
 
     @property
     def axis_label(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     def written(self, value: float | None, *, signed: bool = False) -> str:
-        return with_unit(number(value, self.digits, signed=signed), self.unit)
+        return with_unit(self.bare(value, signed=signed), self.unit)
+
+    def bare(self, value: float | None, *, signed: bool = False) -> str:
+        """Without the unit, for a table that gives it once."""
+        return self.endless if value == math.inf else number(value, self.digits, signed=signed)
 
 
 LEVEL = Quantity("Level", "dB")
@@ -31,13 +36,13 @@ _FIGURES = {
     "cross_hpbw_deg": Quantity("Half-power width across", "°"),
     "directivity_dbi": Quantity("Directivity", "dBi"),
     "gain_dbi": Quantity("Gain", "dBi"),
-    "front_to_back_db": Quantity("Front-to-back ratio", "dB"),
+    "front_to_back_db": Quantity("Front-to-back ratio", "dB", endless="∞"),
     "peak_theta_deg": Quantity("Peak θ", "°"),
     "peak_phi_deg": Quantity("Peak φ", "°"),
     "pointing_error_deg": Quantity("Pointing error", "°"),
     "taper_efficiency": Quantity("Taper efficiency", "", 3),
-    "dynamic_range_db": Quantity("Dynamic range", "dB"),
-    "active_vswr": Quantity("Active VSWR"),
+    "dynamic_range_db": Quantity("Dynamic range", "dB", endless="∞"),
+    "active_vswr": Quantity("Active VSWR", endless="∞"),
     "aperture": Quantity("Aperture", "λ", 3),
 }
 
@@ -60,6 +65,10 @@ def number(value: float | None, digits: int = 2, *, signed: bool = False) -> str
 def exact(value: float) -> str:
     """A number that the user gave, with no padding zeros."""
     return f"{value:z.10g}".replace("-", "−")
+
+
+def angle(degrees: float) -> str:
+    return exact(round(degrees, 2)) + "°"
 
 
 def with_unit(text: str, unit: str) -> str:

@@ -11,7 +11,11 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from beamsmith.report.blocks import Picture
 from beamsmith.report.style import INK, READ_OUT
@@ -21,6 +25,7 @@ _SETTINGS = {
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
     "axes.titlesize": 9.5,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # or each pass of the layout measures the axes again to place it
     "axes.edgecolor": "#59616B",
     "axes.linewidth": 0.7,
     "axes.labelcolor": INK,
@@ -34,7 +39,7 @@ _SETTINGS = {
     "svg.fonttype": "none",  # text stays text, which a reader can search and copy
     "svg.hashsalt": "beamsmith",  # the same design gives the same bytes
 }
-_DOTS_PER_INCH = 150
+_DOTS_PER_INCH, _POINTS_PER_INCH = 150, 72
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
 # Matplotlib's settings belong to the whole process.
@@ -42,29 +47,34 @@ _settings_lock = threading.RLock()
 
 
 @contextmanager
-def _drawn(picture: Picture) -> Iterator[Figure]:
+def _drawn(picture: Picture, canvas: type[FigureCanvasBase], dpi: int) -> Iterator[Figure]:
     with (
         _settings_lock,
         matplotlib.style.context(["default", _SETTINGS]),
         warnings.catch_warnings(),
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(picture.inches, layout="constrained")
+        layout = ConstrainedLayoutEngine()
+        figure = Figure(picture.inches, dpi, layout=layout)
+        canvas(figure)
         picture.draw(figure)
+        # Left to `savefig`, the layout would cost a second drawing of everything.
+        layout.execute(figure)
+        figure.set_layout_engine(None)
         yield figure
 
 
-def png(picture: Picture) -> bytes:
+def png(picture: Picture, dpi: int = _DOTS_PER_INCH) -> bytes:
     data = io.BytesIO()
-    with _drawn(picture) as figure:
-        figure.savefig(data, format="png", dpi=_DOTS_PER_INCH)
+    with _drawn(picture, FigureCanvasAgg, dpi) as figure:
+        figure.savefig(data, format="png")
     return data.getvalue()
 
 
 def inline_svg(picture: Picture) -> tuple[str, list[dict[str, Any]]]:
     """An `<svg>` element, and what the page's script needs to read off each of its axes."""
     text = io.StringIO()
-    with _drawn(picture) as figure:
+    with _drawn(picture, FigureCanvasSVG, _POINTS_PER_INCH) as figure:
         figure.savefig(text, format="svg", dpi=_DOTS_PER_INCH, metadata=_NO_METADATA)
         read_outs = [found for ax in figure.axes if (found := _read_out(ax))]
     svg = text.getvalue()

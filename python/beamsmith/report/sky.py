@@ -18,8 +18,9 @@ from beamsmith.antenna.figures import Gauge
 from beamsmith.arrays import Reals
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
+from beamsmith.problem.requirements import TOLERANCE
 from beamsmith.report import levels, style
-from beamsmith.report.quantities import LEVEL
+from beamsmith.report.quantities import LEVEL, exact
 
 _HALO = [withStroke(linewidth=2.4, foreground="white")]
 _OUTLINE_POINTS = 181
@@ -80,7 +81,9 @@ def _draw_limits(ax: Axes, problem: Problem, found: Reals, below: bool) -> None:
         if requirement.zone:
             outline = _outline(requirement.zone)
             if np.ptp(outline, axis=0).any():
-                trace(outline, "Mask", color=style.LIMIT)
+                bound = requirement.low if requirement.lowest else requirement.high
+                label = f"Mask {'≥' if requirement.lowest else '≤'} {exact(bound)} dB"
+                trace(outline, label, color=style.LIMIT, dashes=(1.5, 1))
             else:
                 trace(outline[:1], "Null", color=style.LIMIT, marker="v", linestyle="none")
         elif requirement.name == "sidelobe_db" and beam.two_dimensional:
@@ -89,11 +92,12 @@ def _draw_limits(ax: Axes, problem: Problem, found: Reals, below: bool) -> None:
 
 def _draw_contour(ax: Axes, found: Reals, limit_db: float) -> None:
     """Rings the main lobe, and any side lobe that breaks the limit."""
-    if (found > limit_db).any() and (found < limit_db).any():
+    if (found > limit_db + TOLERANCE).any() and (found < limit_db).any():
         centres = (2 * np.arange(len(found)) + 1) / len(found) - 1
         inside = np.where(np.hypot(centres, centres[:, None]) <= 1, found, np.nan)
-        ax.contour(centres, centres, inside, [limit_db], colors=style.LIMIT, linestyles="solid")
-        ax.plot([], [], color=style.LIMIT, label=f"Side-lobe limit {LEVEL.written(limit_db)}")
+        look: style.Look = {"colors": style.LIMIT, "linestyles": "solid", "linewidths": 1}
+        ax.contour(centres, centres, inside, [limit_db + TOLERANCE], **look)
+        ax.plot([], [], color=style.LIMIT, linewidth=1, label=f"Above {exact(limit_db)} dB")
 
 
 def _outline(zone: Box) -> Reals:

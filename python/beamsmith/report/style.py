@@ -2,9 +2,12 @@
 
 from typing import Any, TypeAlias
 
+import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
+from matplotlib.font_manager import FontProperties
 
 from beamsmith.errors import InputError
 from beamsmith.formats.text import one_line
@@ -26,6 +29,7 @@ READ_OUT = "read-out"
 _SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, INK)
 _DASHES = ("solid", (0, (5, 1.5)), (0, (1.2, 1.2)), (0, (5, 1.5, 1.2, 1.5)))
 _LONGEST_LABEL = 80
+_BAR_INCHES = 0.13
 
 
 def series(index: int) -> Look:
@@ -61,9 +65,13 @@ def axes(ax: Axes | None = None, projection: str = "rectilinear") -> Axes:
     return ax
 
 
-def legend(ax: Axes, columns: int = 4) -> None:
-    """A key in rows above the axes, where it hides no data."""
-    if ax.get_legend_handles_labels()[0]:
+def legend(ax: Axes, columns: int = 6) -> None:
+    """A key above the axes, where it hides no data, in as many `columns` as there is room for."""
+    if labels := ax.get_legend_handles_labels()[1]:
+        points = FontProperties(size=matplotlib.rcParams["legend.fontsize"]).get_size_in_points()
+        room_ems = 72 * ax.bbox.width / ax.figure.dpi / points
+        while columns > 1 and _legend_ems(labels, columns) > room_ems:
+            columns -= 1
         ax.legend(
             loc="lower left",
             bbox_to_anchor=(0, 1.0 if ax.name == "rectilinear" else 1.08),
@@ -77,6 +85,11 @@ def legend(ax: Axes, columns: int = 4) -> None:
         )
 
 
+def _legend_ems(labels: list[str], columns: int) -> float:
+    stacks = np.array_split([len(label) for label in labels], min(columns, len(labels)))
+    return float(sum(3.4 + 0.54 * stack.max() for stack in stacks))
+
+
 def once(ax: Axes, label: str) -> str:
     """The label, or none if the key already has it."""
     return "_" if label in ax.get_legend_handles_labels()[1] else label
@@ -84,6 +97,8 @@ def once(ax: Axes, label: str) -> str:
 
 def colour_bar(ax: Axes, colours: ScalarMappable, label: str) -> Colorbar:
     """A scale beside the axes."""
-    bar = ax.figure.colorbar(colours, ax=ax, label=label, shrink=0.7 if ax.name == "3d" else 1)
+    shrink = 0.7 if ax.name == "3d" else 1.0
+    aspect = shrink * ax.bbox.height / ax.figure.dpi / _BAR_INCHES
+    bar = ax.figure.colorbar(colours, ax=ax, label=label, shrink=shrink, aspect=aspect, pad=0.03)
     bar.outline.set_linewidth(0.5)
     return bar

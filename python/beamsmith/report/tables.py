@@ -21,7 +21,7 @@ def figures_table(assessment: Assessment, start: Assessment | None = None) -> Ta
     rows: list[list[str | Marked]] = [
         [
             quantity(name).label,
-            *(number(each.figure(name), quantity(name).digits) for each in columns.values()),
+            *(quantity(name).bare(each.figure(name)) for each in columns.values()),
             quantity(name).unit,
             Marked(name, "quiet"),
         ]
@@ -38,7 +38,7 @@ def band_table(outcome: Outcome, names: list[str]) -> Table:
     rows = [
         [
             frequency(problem.ratios[channel] * (problem.antenna.frequency_hz or 1.0)),
-            *(number(assessment.figure(name, channel), quantity(name).digits) for name in names),
+            *(quantity(name).bare(assessment.figure(name, channel)) for name in names),
         ]
         for channel in np.argsort(problem.ratios)
     ]

@@ -10,10 +10,10 @@ from beamsmith.report.blocks import Marked, Table
 from beamsmith.report.quantities import (
     LEVEL,
     Quantity,
+    angle,
     counted,
     exact,
     frequency,
-    number,
     quantity,
     with_unit,
 )
@@ -73,7 +73,7 @@ def _gap(outcome: Outcome, goal: Objective) -> str | None:
 
 def _label(name: str) -> str:
     label = quantity(name).label
-    return label[:1].upper() + label[1:] if " " in label else label
+    return label[:1].upper() + label[1:].replace(" -", " −")
 
 
 def _wanted(requirement: Requirement, unit: str) -> str:
@@ -126,7 +126,7 @@ def findings(outcome: Outcome) -> list[Fact]:
     if outcome.method and not outcome.assessment.met:
         doubt = "" if outcome.impossible else "; it is not proven that none meets the limits"
         found.append(("Shown", f"the nearest design that was found{doubt}"))
-    found += [("Advice", advice) for advice in outcome.advice]
+    found += [("" if index else "Advice", advice) for index, advice in enumerate(outcome.advice)]
     if goal and outcome.bound is not None:
         unit = quantity(goal.name)
         safe = -goal.sign * _rounded_up(-goal.sign * outcome.bound, unit.digits)
@@ -143,8 +143,8 @@ def findings(outcome: Outcome) -> list[Fact]:
 def circumstances(outcome: Outcome) -> list[Fact]:
     """What the figures take for granted."""
     problem, beam = outcome.problem, outcome.problem.beam
-    theta, phi = (number(a).rstrip("0").rstrip(".") for a in (beam.theta_deg, beam.phi_deg))
-    aim = f"θ {theta}°, φ {phi}°{'' if problem.spec.beam else ' (the peak)'}"
+    aim = f"θ {angle(beam.theta_deg)}, φ {angle(beam.phi_deg)}"
+    aim += "" if problem.spec.beam else " (the peak)"
     edge = f", from {exact(beam.width_deg / 2)}° off the beam" if beam.width_deg else ""
     found: list[Fact] = [("Array", _array(outcome))]
     if model := wire_model(outcome):
