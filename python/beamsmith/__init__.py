@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from beamsmith.api.analyze import analyze, load
     from beamsmith.api.array_factor import array_factor
     from beamsmith.api.compare import Comparison, compare
+    from beamsmith.api.compromise import Compromise, compromise
     from beamsmith.api.controller import FuzzyController
     from beamsmith.api.design import design
     from beamsmith.api.example import example
@@ -18,11 +19,13 @@ if TYPE_CHECKING:
     from beamsmith.api.outside import Cost, cost
     from beamsmith.api.export import export
     from beamsmith.api.result import Design, Figures
+    from beamsmith.api.tradeoff import Tradeoff, tradeoff
     from beamsmith.problem.spec import Spec
 
 # Each name loads at its first use, so that `beamsmith --help` loads none.
 _HOMES = {
     "Comparison": "api.compare",
+    "Compromise": "api.compromise",
     "Cost": "api.outside",
     "Design": "api.result",
     "Figures": "api.result",
@@ -30,9 +33,11 @@ _HOMES = {
     "Minimum": "api.minimize",
     "Optimizer": "api.minimize",
     "Spec": "problem.spec",
+    "Tradeoff": "api.tradeoff",
     "analyze": "api.analyze",
     "array_factor": "api.array_factor",
     "compare": "api.compare",
+    "compromise": "api.compromise",
     "cost": "api.outside",
     "design": "api.design",
     "example": "api.example",
@@ -40,11 +45,13 @@ _HOMES = {
     "export": "api.export",
     "load": "api.analyze",
     "minimize": "api.minimize",
+    "tradeoff": "api.tradeoff",
 }
 
 __all__ = [
     "BeamsmithWarning",
     "Comparison",
+    "Compromise",
     "Cost",
     "Design",
     "Figures",
@@ -53,10 +60,12 @@ __all__ = [
     "Minimum",
     "Optimizer",
     "Spec",
+    "Tradeoff",
     "__version__",
     "analyze",
     "array_factor",
     "compare",
+    "compromise",
     "cost",
     "design",
     "example",
@@ -64,6 +73,7 @@ __all__ = [
     "impedance_matrix",
     "load",
     "minimize",
+    "tradeoff",
 ]
 
 

@@ -19,7 +19,7 @@ def load_outcome(
 ) -> Outcome:
     """The array that anything `analyze` accepts describes."""
     name = None if isinstance(source, Design) else source_name(source)
-    path = Path(name or "", "design.json" if name and _is_folder(name) else "")
+    path = Path(name or "", "design.json" if name and is_folder(name) else "")
     if isinstance(source, Design) or path.suffix.lower() == ".json":
         if ground is not None or frequency is not None:
             raise InputError("a finished design keeps its own `ground` and `frequency`")
@@ -31,7 +31,7 @@ def load_outcome(
     return Outcome(problem, problem.given)
 
 
-def _is_folder(path: str | Path) -> bool:
+def is_folder(path: str | Path) -> bool:
     try:
         return Path(path).is_dir()
     except OSError:
@@ -67,7 +67,7 @@ def load(path: str | Path) -> Design:
     """Open a `design.json`, or the folder that holds one."""
     if not isinstance(path, str | Path):
         raise InputError(f"`path` must be a path, not {type(path).__name__}")
-    file = Path(path) / "design.json" if _is_folder(path) else path
+    file = Path(path) / "design.json" if is_folder(path) else path
     outcome = read_design(file, choose_backend("core", None))
     with blaming(file):
         return Design(outcome)

@@ -1,13 +1,12 @@
 """`beamsmith design`."""
 
-import sys
 from contextlib import suppress
 
 import typer
 
 import beamsmith
 from beamsmith.cli import options
-from beamsmith.cli.output import INTERRUPTED, conclude
+from beamsmith.cli.output import conclude, stop_interrupted
 
 
 def design(
@@ -38,6 +37,5 @@ def design(
     if best.interrupted:
         with suppress(typer.Exit):
             conclude(best, as_json)
-        print("interrupted: this is the best design so far", file=sys.stderr)
-        raise typer.Exit(INTERRUPTED)
+        stop_interrupted("this is the best design so far", output)
     conclude(best, as_json)

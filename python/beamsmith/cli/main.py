@@ -10,10 +10,12 @@ import typer
 
 from beamsmith.cli.analyze import analyze
 from beamsmith.cli.compare import compare
+from beamsmith.cli.compromise import compromise
 from beamsmith.cli.design import design
 from beamsmith.cli.example import example
 from beamsmith.cli.export import export
 from beamsmith.cli.output import BAD_INPUT
+from beamsmith.cli.tradeoff import tradeoff
 from beamsmith.errors import BeamsmithWarning, InputError
 from beamsmith.version import __version__
 
@@ -23,7 +25,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (design, analyze, compare, export, example):
+for command in (design, analyze, compare, tradeoff, compromise, export, example):
     app.command()(command)
 
 

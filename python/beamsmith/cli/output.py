@@ -1,7 +1,9 @@
 """How a command ends: what it prints, and its exit status."""
 
+import sys
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
 
@@ -17,6 +19,12 @@ def print_json(document: Mapping[str, Any]) -> None:
     from beamsmith.files.design_file import json_text
 
     print(json_text(document), end="", flush=True)
+
+
+def stop_interrupted(result: str, output: Path | None) -> NoReturn:
+    advice = "; the same command with --resume continues" if output else ""
+    print(f"interrupted: {result}{advice}", file=sys.stderr)
+    raise typer.Exit(INTERRUPTED)
 
 
 def conclude(design: "Design", as_json: bool) -> None:

@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from beamsmith.formats.text import read_text
 from beamsmith.kernels.backend import Backend
 from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.outcome import Outcome
-from beamsmith.problem.problem import build_problem
+from beamsmith.problem.problem import Problem, build_problem
 from beamsmith.problem.spec import parse_spec, spec_tables
 from beamsmith.problem.spec.values import LIGHT_SPEED_M_PER_S, list_of, number
 from beamsmith.version import __version__
@@ -123,19 +124,24 @@ def design_document(outcome: Outcome, folder: Path | None = None) -> dict[str, A
 
 def read_design(path: str | Path, backend: Backend) -> Outcome:
     """The stored hardware, measured again."""
-    with blaming(path):
-        document = _read_document(path)
-        try:
-            return _outcome(document, Path(path).parent, backend)
-        except InputError:
-            raise
-        except KeyError as error:
-            raise InputError(f"is not a whole design: {error} is missing") from None
-        except (TypeError, ValueError, AttributeError, OverflowError) as error:
-            raise InputError(f"is a damaged design: {error}") from None
+    with blaming(path), reading_keys():
+        return stored_outcome(read_document(path), Path(path).parent, backend)
 
 
-def _read_document(path: str | Path) -> dict[str, Any]:
+@contextmanager
+def reading_keys() -> Iterator[None]:
+    """Turn what goes wrong with a document's keys and values into a message."""
+    try:
+        yield
+    except InputError:
+        raise
+    except KeyError as error:
+        raise InputError(f"is not a whole design: {error} is missing") from None
+    except (TypeError, ValueError, AttributeError, OverflowError) as error:
+        raise InputError(f"is a damaged design: {error}") from None
+
+
+def read_document(path: str | Path) -> dict[str, Any]:
     text = read_text(path)
     try:
         document = json.loads(text)
@@ -152,7 +158,7 @@ def _read_document(path: str | Path) -> dict[str, Any]:
     return document
 
 
-def _hardware(document: Mapping[str, Any]) -> Hardware:
+def stored_hardware(document: Mapping[str, Any]) -> Hardware:
     elements = document["elements"]
 
     def column(key: str) -> Reals:
@@ -168,6 +174,15 @@ def _hardware(document: Mapping[str, Any]) -> Hardware:
     )
 
 
+def check_fit(hardware: Hardware, problem: Problem) -> None:
+    given = problem.given
+    if (len(hardware.positions), len(hardware.lengths)) != (
+        len(given.positions),
+        len(given.lengths),
+    ):
+        raise InputError(f"its elements are not the {len(given.positions)} that its spec describes")
+
+
 def _self_contained(
     document: Mapping[str, Any], hardware: Hardware, folder: Path
 ) -> dict[str, Any]:
@@ -181,17 +196,12 @@ def _self_contained(
     return tables
 
 
-def _outcome(document: Mapping[str, Any], folder: Path, backend: Backend) -> Outcome:
-    hardware = _hardware(document)
+def stored_outcome(document: Mapping[str, Any], folder: Path, backend: Backend) -> Outcome:
+    hardware = stored_hardware(document)
     spec = parse_spec(_self_contained(document, hardware, folder), folder)
     direction = number(document["beam"]["theta"]), number(document["beam"]["phi"])
     problem = build_problem(spec, backend, beam_direction=direction)
-    given = problem.given
-    if (len(hardware.positions), len(hardware.lengths)) != (
-        len(given.positions),
-        len(given.lengths),
-    ):
-        raise InputError(f"its elements are not the {len(given.positions)} that its spec describes")
+    check_fit(hardware, problem)
     return Outcome(
         problem,
         hardware,

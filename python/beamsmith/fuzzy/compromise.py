@@ -94,5 +94,5 @@ def _membership(costs: Reals) -> Reals:
     """An infinite cost, of a figure that does not exist, lies at an end and stretches no scale."""
     finite = costs[np.isfinite(costs)]
     if not len(finite) or finite.min() == finite.max():
-        return (costs == costs.min()).astype(float)
+        return np.asarray(costs == costs.min(), dtype=float)
     return np.asarray(np.clip((finite.max() - costs) / np.ptp(finite), 0, 1))

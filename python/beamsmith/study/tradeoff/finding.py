@@ -23,8 +23,6 @@ from beamsmith.study.tradeoff.front import Front, Point, measure
 from beamsmith.study.tradeoff.weightings import even_weightings, listed_weightings, weighted_sum
 
 _SURVEY_POINTS = 128
-_FEWEST_PER_WEIGHTING = 6_000
-_SEARCHES_PER_BUDGET = 20  # the default weightings together cost about as much as NSGA-II
 _MOST_CORRECTIONS = 2
 
 
@@ -80,6 +78,12 @@ def _survey(problem: Problem) -> Reals:
     return np.where(
         np.ptp(costs, axis=0) > resolutions, np.maximum(high - low, 10 * resolutions), 0
     )
+
+
+def _budget(problem: Problem) -> int:
+    """Less than that of `design` where each candidate is a full-wave solution of its own."""
+    solved_anew = problem.geometry_varies and len(problem.antenna.lengths)
+    return default_evaluations(problem.variables.dimension) // (10 if solved_anew else 1)
 
 
 def _alone(problem: Problem) -> Problem:
@@ -141,7 +145,7 @@ def _by_nsga2(
             search = Search(
                 NSGA2.name,
                 dimension,
-                evaluations=run.evaluations or default_evaluations(dimension),
+                evaluations=run.evaluations or 3 * _budget(problem),
                 seed=run.seed,
                 population=run.population,
                 settings=run.settings,
@@ -193,8 +197,7 @@ def _by_weightings(problem: Problem, run: Run, spreads: Reals, executor: Executo
     weightings = listed_weightings(problem.spec)
     if weightings is None:
         weightings = even_weightings(spreads)
-    budget = default_evaluations(problem.variables.dimension)
-    share = max(budget // min(len(weightings), _SEARCHES_PER_BUDGET), _FEWEST_PER_WEIGHTING)
+    share = _budget(problem) // min(len(weightings), 4)
     each = replace(
         run, evaluations=run.evaluations or share, monitor=Cancellable(), journal=Journal()
     )

@@ -28,6 +28,12 @@ def figure_of(objective: Objective) -> str:
     return objective.terms[0].figure
 
 
+def objective_names(problem: Problem) -> tuple[str, ...]:
+    """Their figures, numbered where one comes twice."""
+    figures = [figure_of(objective) for objective in problem.objectives]
+    return tuple(f"{x}_{k}" if figures.count(x) > 1 else x for k, x in enumerate(figures, 1))
+
+
 def cost_of(objective: Objective, figures: Reals) -> Reals:
     """Smaller is better: the distance from the target, or else the figure with its sense."""
     target = objective.terms[0].target
@@ -57,6 +63,10 @@ class Front:
     picked: int | None = None  # the user's own choice, counted from 0
     interrupted: bool = False
     _outcomes: dict[int, Outcome] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return objective_names(self.problem)
 
     @cached_property
     def figures(self) -> Reals:

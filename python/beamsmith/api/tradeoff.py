@@ -1,0 +1,245 @@
+"""`tradeoff`: the front of several objectives, and one reasoned choice from it."""
+
+from concurrent.futures import Executor
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from beamsmith import limits
+from beamsmith.api.analyze import is_folder
+from beamsmith.api.arguments import reals
+from beamsmith.api.loading import choose_backend, load_problem, warn
+from beamsmith.api.result import Design, design_files
+from beamsmith.arrays import Flags, Reals
+from beamsmith.errors import InputError, blaming
+from beamsmith.files.checkpoint import checkpointing
+from beamsmith.files.design_file import json_text
+from beamsmith.files.front_file import front_csv, front_document, read_front
+from beamsmith.files.spec_file import SpecLike, source_name
+from beamsmith.formats.atomic import write_files
+from beamsmith.formats.candidates import read_weightings
+from beamsmith.fuzzy.compromise import check_form
+from beamsmith.problem.problem import Problem
+from beamsmith.problem.spec import revised
+from beamsmith.report.front import front_page, front_summary
+from beamsmith.report.progress import watching
+from beamsmith.solve.run import Run
+from beamsmith.solve.settings import whole_number
+from beamsmith.study.cluster import chosen_executor
+from beamsmith.study.tradeoff.finding import find_front, uses_weightings
+from beamsmith.study.tradeoff.front import Front, objective_names
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_NO_WEIGHTS = "they come from a search per weighting, as with --method bbo"
+
+
+class Tradeoff:
+    """What `tradeoff` found. Points are numbered from 1, and each array has an entry per point."""
+
+    def __init__(self, front: Front) -> None:
+        self._front = front
+
+    def __len__(self) -> int:
+        return len(self._front.points)
+
+    @property
+    def point(self) -> int:
+        """The number of the chosen point: the compromise, unless another was asked for."""
+        return self._front.chosen + 1
+
+    @property
+    def best(self) -> Design:
+        """The design at the chosen point."""
+        return self.design(self.point)
+
+    def design(self, point: int) -> Design:
+        """The design at any point."""
+        return Design(self._front.outcome(whole_number("point", point, 1, len(self)) - 1))
+
+    @property
+    def figures(self) -> dict[str, Reals]:
+        """Each objective's figure at its worst frequency; infinite where it does not exist."""
+        return dict(zip(self._front.names, self._front.figures.T.copy(), strict=True))
+
+    @property
+    def weightings(self) -> Reals | None:
+        """(points, objectives) The weights of each point's search, or None for NSGA-II."""
+        return None if self._front.weightings is None else self._front.weightings.copy()
+
+    @property
+    def memberships(self) -> Reals:
+        """(points, objectives) From 0 for the worst to 1 for the best; NaN if not ranked."""
+        return self._front.ranking.memberships.copy()
+
+    @property
+    def scores(self) -> Reals:
+        """They add up to 1, and the compromise has the highest."""
+        return self._front.ranking.scores.copy()
+
+    @property
+    def met(self) -> Flags:
+        """Whether every limit, null and mask is kept."""
+        return self._front.met.copy()
+
+    @property
+    def on_front(self) -> Flags:
+        """Whether no other point dominates it. One that keeps the limits dominates the others."""
+        return self._front.ranking.on_front.copy()
+
+    @property
+    def cannot_move(self) -> tuple[str, ...]:
+        """The objectives that were the same in every design that was tried."""
+        return tuple(self._front.names[k] for k in self._front.cannot_move)
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C ended the run early."""
+        return self._front.interrupted
+
+    def plot(
+        self, ax: "Axes | None" = None, *, x: str | None = None, y: str | None = None
+    ) -> "Axes":
+        """Draw one figure against another: by default, the first two that move."""
+        from beamsmith.report.front_plots import plot_front
+
+        return plot_front(self._front, ax, x, y)
+
+    def plot_memberships(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw a line per point through its memberships, which suits many objectives."""
+        from beamsmith.report.front_plots import plot_memberships
+
+        return plot_memberships(self._front, ax)
+
+    def __repr__(self) -> str:
+        from beamsmith.report.terminal import summary_text
+
+        return summary_text(front_summary(self._front))
+
+    def _repr_html_(self) -> str:
+        from beamsmith.report.page import summary_html
+
+        return summary_html(front_summary(self._front))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `front.json` holds: the keys of the chosen point's `design.json`, and `front`."""
+        return front_document(self._front)
+
+    def save(self, folder: str | Path, *, report: bool = True) -> None:
+        """Write `front.csv`, `front.json` and the chosen design; with `report`, also the page."""
+        front, folder = self._front, Path(folder)
+        outcome = front.outcome(front.chosen)
+        files = {
+            "front.csv": front_csv(front).encode(),
+            "front.json": json_text(front_document(front, folder)).encode(),
+        }
+        if report:
+            from beamsmith.report.front_plots import front_pictures
+            from beamsmith.report.pattern import pattern_png
+            from beamsmith.report.rendering import png
+
+            files["front.png"] = png(front_pictures(front)[0])
+            files["pattern.png"] = pattern_png(outcome)
+            files["report.html"] = front_page(front, folder)
+        placed = {folder / name: data for name, data in files.items()}
+        write_files(design_files(outcome, folder, report=False) | placed)
+
+
+def tradeoff(
+    spec: SpecLike,
+    *,
+    output: str | Path | None = None,
+    method: str | None = None,
+    weightings: ArrayLike | Path | None = None,
+    form: str | None = None,
+    point: int | None = None,
+    seed: int | None = None,
+    evaluations: int | None = None,
+    threads: int | None = None,
+    backend: str = "core",
+    report: bool = True,
+    progress: bool = False,
+    resume: bool = False,
+    executor: Executor | None = None,
+    cluster: str | None = None,
+) -> Tradeoff:
+    """Find the front of a spec's objectives, and choose the fuzzy compromise from it.
+
+    NSGA-II finds it, or else `method` runs once per row of `weightings`, a table's path or an
+    array (runs, objectives). `form` is "front", "all" or "published", and `point` takes that point
+    in place of the compromise. Given an earlier `front.json`, it chooses again without searching.
+    The other arguments are those of `design` and `compare`.
+    """
+    if point is not None:
+        whole_number("point", point, 1, limits.POPULATION.most)
+    if (earlier := _earlier_front(spec)) is not None:
+        searching = {"method": method, "weightings": weightings, "seed": seed}
+        for name, value in (searching | {"evaluations": evaluations}).items():
+            if value is not None:
+                raise InputError(f"{earlier} is a finished front; for `{name}`, give its spec")
+        found = _chosen(read_front(earlier, choose_backend(backend, threads)), form, point)
+        if output is not None:
+            found.save(output, report=report)
+        return found
+
+    problem = load_problem(
+        spec, backend, threads, method=method, seed=seed, evaluations=evaluations
+    )
+    if weightings is not None:
+        problem = _with_weightings(problem, weightings)
+    with blaming(source_name(spec)):
+        weighted = uses_weightings(problem)
+    check_form("front" if form is None else form, has_weights=weighted, cure=_NO_WEIGHTS)
+    with checkpointing(output, resume, "tradeoff", problem) as journal:
+        with (
+            chosen_executor(executor, cluster) as workers,
+            blaming(source_name(spec)),
+            watching(progress) as monitor,
+        ):
+            run = replace(Run.of(problem, monitor), journal=journal)
+            front = find_front(problem, run, workers)
+        found = _chosen(front, form, None if front.interrupted else point)
+        if output is not None:
+            found.save(output, report=report)
+        if not front.interrupted:
+            journal.discard()
+    return found
+
+
+def _earlier_front(source: object) -> Path | None:
+    if not isinstance(source, str | Path):
+        return None
+    path = Path(source) / "front.json" if is_folder(source) else Path(source)
+    return path if path.suffix.lower() == ".json" else None
+
+
+def _chosen(front: Front, form: str | None, point: int | None) -> Tradeoff:
+    form = front.form if form is None else form
+    check_form(form, has_weights=front.weightings is not None, cure=_NO_WEIGHTS)
+    picked = None if point is None else whole_number("point", point, 1, len(front.points)) - 1
+    front = replace(front, form=form, picked=picked)
+    warn(front.outcome(front.chosen).warnings)
+    return Tradeoff(front)
+
+
+def _with_weightings(problem: Problem, weightings: ArrayLike | Path) -> Problem:
+    """They go into the spec, so that the results say all that is needed to repeat the run."""
+    names = objective_names(problem)
+    if len(names) < 2:
+        return problem  # which `uses_weightings` refuses
+    if isinstance(weightings, str | Path):
+        rows = read_weightings(weightings, names)
+    else:
+        rows = np.atleast_2d(reals("weightings", weightings))
+    if rows.ndim != 2 or rows.shape[1] != len(names):
+        raise InputError(f"`weightings` must have shape (runs, {len(names)}), not {rows.shape}")
+    objectives = [
+        objective.model_dump(exclude_unset=True) | {"weights": column}
+        for objective, column in zip(problem.spec.objective, rows.T, strict=True)
+    ]
+    with blaming(weightings if isinstance(weightings, str | Path) else "`weightings`"):
+        return replace(problem, spec=revised(problem.spec, objective=objectives))

@@ -1,0 +1,66 @@
+"""`beamsmith tradeoff`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import beamsmith
+from beamsmith.cli import options
+from beamsmith.cli.output import LIMIT_MISSED, print_json, stop_interrupted
+
+
+def tradeoff(
+    spec: Annotated[
+        str, typer.Argument(metavar="SPEC", help="A spec file, example:NAME, or a front.json.")
+    ],
+    output: options.Output = None,
+    method: Annotated[
+        str | None, typer.Option(help="A search to run once per weighting, in place of NSGA-II.")
+    ] = None,
+    weightings: Annotated[
+        Path | None, typer.Option(metavar="TABLE", help="The objectives' weights, a row per run.")
+    ] = None,
+    form: Annotated[
+        str | None, typer.Option(help="Of the compromise: front (the default), all or published.")
+    ] = None,
+    point: Annotated[
+        int | None, typer.Option(help="Take this point in place of the compromise.")
+    ] = None,
+    seed: options.Seed = None,
+    evaluations: options.Evaluations = None,
+    threads: options.Threads = None,
+    backend: options.Backend = "core",
+    report: options.Report = True,
+    resume: options.Resume = False,
+    cluster: options.Cluster = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find the front of several objectives, and choose the fuzzy compromise."""
+    found = beamsmith.tradeoff(
+        spec,
+        output=output,
+        method=method,
+        weightings=weightings,
+        form=form,
+        point=point,
+        seed=seed,
+        evaluations=evaluations,
+        threads=threads,
+        backend=backend,
+        report=report,
+        resume=resume,
+        cluster=cluster,
+        progress=True,
+    )
+    if as_json:
+        print_json(found.to_dict())
+    else:
+        from beamsmith.report.front import front_summary
+        from beamsmith.report.terminal import print_summary
+
+        print_summary(front_summary(found._front))
+    if found.interrupted and not spec.lower().endswith(".json"):
+        stop_interrupted("this is the front so far", output)
+    if not found.best.met:
+        raise typer.Exit(LIMIT_MISSED)
