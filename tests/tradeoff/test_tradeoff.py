@@ -38,7 +38,7 @@ def true_figures(design):
 
 @pytest.fixture(scope="module")
 def front():
-    return bs.tradeoff(TAPER | {"solver": {"population": 40}}, evaluations=40_000)
+    return bs.tradeoff(TAPER | {"solver": {"population": 40}}, evaluations=60_000)
 
 
 def test_nsga2_finds_the_curve_of_dolph_and_chebyshev(front):
@@ -46,7 +46,7 @@ def test_nsga2_finds_the_curve_of_dolph_and_chebyshev(front):
     behind = lobes - dolph_db(width)
     assert len(front) > 30
     assert behind.min() > -0.01
-    assert np.median(behind) < 0.3
+    assert behind.max() < 0.05
     assert (lobes[0], lobes[-1]) == pytest.approx((-12, -45), abs=0.5)
     assert (np.diff(width) > 0).all()
     assert (np.diff(lobes) < 0).all()
@@ -81,7 +81,9 @@ def test_the_files_and_another_point_from_them(front, tmp_path):
 
     command = ["tradeoff", str(tmp_path), "--point", "2", "-o", str(tmp_path / "2"), "--no-report"]
     done = CliRunner().invoke(app, command)
-    assert f"Point 2 of {len(front)}, as asked; the compromise is point {front.point}" in done.stdout
+    assert (
+        f"Point 2 of {len(front)}, as asked; the compromise is point {front.point}" in done.stdout
+    )
     assert bs.load(tmp_path / "2").weights == pytest.approx(front.design(2).weights)
 
 
@@ -90,11 +92,14 @@ def test_the_plot_marks_the_choice(front):
     (star,) = (line for line in ax.lines if line.get_marker() == "*")
     figures = front.best.figures
     assert star.get_xydata()[0] == pytest.approx([figures.sidelobe_db, figures.fnbw_deg])
-    assert (ax.get_xlabel(), ax.get_ylabel()) == ("Side-lobe level (dB)", "First-null beamwidth (°)")
+    assert (ax.get_xlabel(), ax.get_ylabel()) == (
+        "Side-lobe level (dB)",
+        "First-null beamwidth (°)",
+    )
 
 
 def test_each_weighting_finds_the_best_of_its_sum():
-    weightings = [[1, 0.45], [1, 0.6]]
+    weightings = [[1, 0.2], [1, 2]]
     found = bs.tradeoff(TAPER, method="de", weightings=weightings, evaluations=4000)
     widths = np.linspace(26, 70, 5000)
     widths = widths[(dolph_db(widths) > -45) & (dolph_db(widths) < -12)]
@@ -109,7 +114,9 @@ def test_the_default_weightings_do_not_depend_on_units():
     spec = TAPER | {"objective": [LOBES, {"figure": "taper_efficiency", "sense": "maximize"}]}
     found = bs.tradeoff(spec, method="cmaes", evaluations=600)
     assert len(found) == 21
-    assert np.histogram(found.figures["sidelobe_db"], 3, (-45.1, -11.9))[0].min() > 0
+    # With the weights as they are, decibels would outweigh the efficiency in nearly every run.
+    lobes = found.figures["sidelobe_db"]
+    assert min((lobes < -35).sum(), (lobes > -22).sum()) >= 5
 
 
 def test_the_published_form_ranks_every_run_with_its_weights(tmp_path):
@@ -176,9 +183,9 @@ def test_the_reference_backend_reports_true_figures_too():
 
 @pytest.mark.parametrize("method", ["bbo", "gsa"])
 def test_sixteen_wires_come_out_ahead_of_the_study(method):
-    """Four of its 18 weightings. It chose 19.04 and 19.08 dBi, at −12.8 and −12.9 dB."""
+    """The two weightings that won there, with 19.04 and 19.08 dBi, at −12.8 and −12.9 dB."""
     table = np.loadtxt(Path(__file__).with_name("compromise-bbo.csv"), delimiter=",", skiprows=1)
-    options = {"method": method, "weightings": table[[0, 2, 9, 15], 1:5], "evaluations": 1000}
+    options = {"method": method, "weightings": table[[2, 15], 1:5]}
     with pytest.warns(bs.BeamsmithWarning):
         found = bs.tradeoff("example:wires16-tradeoff", **options)
     assert found.cannot_move == ("front_to_back_db",)

@@ -235,7 +235,7 @@ def _with_weightings(problem: Problem, weightings: ArrayLike | Path) -> Problem:
         rows = read_weightings(weightings, names)
     else:
         rows = np.atleast_2d(reals("weightings", weightings))
-    if rows.ndim != 2 or rows.shape[1] != len(names):
+    if rows.ndim != 2 or rows.shape[1] != len(names) or not len(rows):
         raise InputError(f"`weightings` must have shape (runs, {len(names)}), not {rows.shape}")
     objectives = [
         objective.model_dump(exclude_unset=True) | {"weights": column}

@@ -15,12 +15,21 @@ from beamsmith.study.tradeoff.front import Front, figure_of
 
 _ROWS_IN_BRIEF = 21
 _ROWS_ON_A_PAGE = 200
+_GIVEN_UP = 0.1  # a membership
 
 
 def front_summary(front: Front, *, for_page: bool = False) -> Summary:
     outcome = front.outcome(front.chosen)
     design = design_summary(outcome, for_page=for_page)
     blocks: list[str | Table | Facts] = [_objectives_table(front)]
+    ranking = front.ranking
+    worst = ranking.memberships.min(axis=1)
+    if worst[ranking.index] < _GIVEN_UP < worst[ranking.most_even]:
+        blocks.append(
+            "The compromise all but gives up one objective for the others. "
+            f"Point {ranking.most_even + 1} is the most even: "
+            f"its lowest membership is {number(worst[ranking.most_even])}."
+        )
     if not for_page:
         blocks.append(_points_table(front, _ROWS_IN_BRIEF, weights=False))
     # Elsewhere than on the page, the design's further figures would push the front out of sight.

@@ -144,6 +144,14 @@ class Search:
         with self._lock:
             return np.array(self._course).reshape(-1, COURSE_WIDTH)
 
+    def begin_with(self, points: Reals) -> None:
+        """Before any evaluation, put these (n, dimension) in place of the first members."""
+        self.ask()
+        state = self.state()
+        members = state["trial_points"].reshape(-1, self.dimension).copy()
+        members[: len(points)] = np.clip(points[: len(members)], 0, 1)
+        self.restore(state | {"trial_points": members.ravel()})
+
     def ask(self) -> Reals:
         """(n, dimension) The points that await a score: none once the budget is spent."""
         with self._lock:

@@ -1,17 +1,21 @@
 """The candidates of a trade-off with their true figures, and the one that is chosen."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from beamsmith.arrays import Flags, Reals
+from beamsmith.errors import InputError
 from beamsmith.fuzzy.compromise import Ranking, rank_candidates, stands_still
 from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
 from beamsmith.problem.requirements import Objective
+
+_BEYOND_HARDWARE_DB = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +53,16 @@ def measure(assessment: Assessment, weights: Reals | None = None) -> Point:
     figures = np.array([worst(objective) for objective in assessment.problem.objectives])
     known = assessment.has_beam and not np.isnan([*figures, assessment.violation]).any()
     return Point(assessment.hardware, figures, assessment.violation if known else np.inf, weights)
+
+
+def measurable(points: Sequence[Point | None]) -> tuple[Point, ...]:
+    found = tuple(point for point in points if point and np.isfinite(point.violation))
+    if not found:
+        raise InputError(
+            "no design that was tried has a field in the beam direction and a value for every "
+            "objective; check [beam], [vary] and the objectives with `analyze`"
+        )
+    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,8 +163,15 @@ class Front:
                     "the range of [vary], and was left out of the search"
                     + (f"; its target of {target:g} is out of reach" if missed else "")
                 )
-            elif self.still[k] and len(figures) > 1:
+            elif self.still[k] and not self.still.all():
                 found.append(f"`{name}` is equally good at every point, so it decides nothing")
+            elif (
+                name.endswith("_db") and self.costs[self._eligible, k].min() < -_BEYOND_HARDWARE_DB
+            ):
+                found.append(
+                    f"`{name}` improves without end, and such extremes set the scale of the "
+                    "compromise; give it a `target` that is good enough"
+                )
         if self.problem.goal:
             found.append("`tradeoff` does not use the [goal], only the objectives and the limits")
         return tuple(found)

@@ -1,0 +1,83 @@
+"""A front from one search per weighted sum of the objectives, after Mohanty and others (2018)."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+
+from beamsmith.arrays import Reals
+from beamsmith.problem.problem import Problem
+from beamsmith.solve.dispatch import solve
+from beamsmith.solve.driver import LARGEST_SEED
+from beamsmith.solve.journal import Journal
+from beamsmith.solve.methods import METHODS, NSGA2
+from beamsmith.solve.run import Run
+from beamsmith.study.executors import Cancellable, resume_tasks
+from beamsmith.study.tradeoff.front import Front, Point, measurable, measure
+from beamsmith.study.tradeoff.weightings import even_weightings, listed_weightings, weighted_sum
+
+
+@dataclass(frozen=True)
+class _Found:
+    point: Point
+    evaluations: int
+
+
+@dataclass(frozen=True)
+class _Weighted:
+    """A task: the design of one weighted sum."""
+
+    problem: Problem
+    run: Run
+    weights: Reals
+
+    def __call__(self) -> _Found:
+        goal = weighted_sum(self.problem.objectives, self.weights)
+        outcome = solve(replace(self.problem, goal=goal), replace(self.run))
+        if outcome.interrupted:
+            raise KeyboardInterrupt
+        return _Found(measure(outcome.assessment, self.weights), outcome.evaluations)
+
+
+def weighted_front(
+    problem: Problem, run: Run, spreads: Reals, budget: int, executor: Executor | None
+) -> Front:
+    weightings = listed_weightings(problem.spec)
+    if weightings is None:
+        weightings = even_weightings(spreads)
+    share = budget // min(len(weightings), 4)
+    each = replace(
+        run, evaluations=run.evaluations or share, monitor=Cancellable(), journal=Journal()
+    )
+    if run.method not in METHODS:
+        settings = {} if run.method == NSGA2.name else run.settings
+        each = replace(each, method="cmaes", settings=settings)
+    alone = problem.on(replace(problem.backend, threads=1))
+    tasks = [
+        _Weighted(
+            alone,
+            replace(each, seed=(run.seed + k) % (LARGEST_SEED + 1)),
+            weights,
+        )
+        for k, weights in enumerate(weightings)
+    ]
+    results: dict[int, _Found] = {}
+
+    def receive(number: int, result: _Found) -> None:
+        results[number] = result
+        run.monitor.progress(len(results), f"{len(results)} of {len(tasks)} weightings")
+
+    title, threads = METHODS[each.method].title, problem.backend.threads
+    run.monitor.stage(title, len(tasks))
+    try:
+        resume_tasks(tasks, receive, run.journal, _Found, threads=threads, executor=executor)
+    except KeyboardInterrupt:
+        if not results:
+            raise
+        run.interrupted = True
+    found = [results[number] for number in sorted(results)]
+    return Front(
+        problem,
+        measurable([result.point for result in found]),
+        each.method,
+        f"{title} on {len(found)} weighting{'s' * (len(found) > 1)}",
+        sum(result.evaluations for result in found),
+    )
