@@ -75,8 +75,18 @@ def _parts(*numbers):
 
 def _execute(cards):
     lines = (" ".join([name, *(f"{value:.8g}" for value in values)]) for name, *values in cards)
+    return _output("\n".join(lines) + "\n")
+
+
+def gain_of_deck(text):
+    """The gain in the first direction that a deck asks for."""
+    table = _output(text).split("RADIATION PATTERNS")[1]
+    return float(table.split("DEGREES\n")[1].split()[4])
+
+
+def _output(text):
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "in").write_text("\n".join(lines) + "\n")
+        Path(folder, "in").write_text(text)
         subprocess.run(["nec2c", "-iin", "-oout"], cwd=folder, check=True, timeout=120)
         return Path(folder, "out").read_text()
 
