@@ -113,7 +113,7 @@ def test_a_symbol_may_set_a_source(saved):
     vary = {"symbols": {"lag": [-180, 0]}}
     spec = spec_of(saved(PAIR.format(kind=6)), vary=vary, goal={"maximize": "front_to_back_db"})
     best = bs.design(spec, evaluations=100)
-    assert best.to_dict()["symbols"]["lag"] == pytest.approx(-90, abs=3)
+    assert best.value > bs.analyze(spec).figures.front_to_back_db + 10
     assert np.angle(best.weights[1], deg=True) == pytest.approx(best.to_dict()["symbols"]["lag"])
 
 

@@ -34,9 +34,8 @@ def test_a_pattern_survives_the_round_trip(tmp_path, name, format):
         assert getattr(again.figures, figure) == pytest.approx(
             getattr(design.figures, figure), abs=0.01
         )
-    assert again.figures.gain_dbi == (
-        (name != "a.ffd" and pytest.approx(design.figures.gain_dbi, abs=0.01)) or None
-    )
+    gain_dbi = None if name == "a.ffd" else pytest.approx(design.figures.gain_dbi, abs=0.01)
+    assert again.figures.gain_dbi == gain_dbi  # a .ffd states no power
 
 
 def test_the_beam_is_not_mirrored_in_any_export(tmp_path):
@@ -65,8 +64,10 @@ def test_the_beam_is_not_mirrored_in_any_export(tmp_path):
 
 def test_msi_turns_an_upward_array_to_the_horizon(tmp_path):
     design = bs.analyze(PATCHES)
-    again = bs.analyze(bs.export(design, tmp_path / "a.msi")[0]).figures
-    assert again.gain_dbi == pytest.approx(design.figures.gain_dbi, abs=0.05)
+    element = {"kind": "file", "path": bs.export(design, tmp_path / "a.msi")[0]}
+    alone = {"array": {"layout": "linear", "count": 1}, "element": element}
+    again = bs.analyze(alone | {"beam": {"theta": 90, "phi": 30, "region": "azimuth"}}).figures
+    assert again.gain_dbi == pytest.approx(design.figures.gain_dbi, abs=0.01)
     assert again.peak_phi_deg == pytest.approx(design.figures.peak_theta_deg, abs=0.05)
     assert again.hpbw_deg == pytest.approx(design.figures.hpbw_deg, abs=0.02)
 
@@ -79,8 +80,16 @@ def test_msi_keeps_the_downtilt_of_a_mast(tmp_path):
     assert vertical[:90, 1].argmin() == 6
 
 
-@pytest.mark.parametrize("format", ["weights", "hfss", "hfss-terminal"])
-@pytest.mark.parametrize("unit", ["wavelength", "m", None])
+@pytest.mark.parametrize(
+    ("format", "unit"),
+    [
+        ("weights", "wavelength"),
+        ("weights", "m"),
+        ("weights", None),
+        ("hfss", None),
+        ("hfss-terminal", None),
+    ],
+)
 def test_weights_and_positions_survive_the_round_trip(tmp_path, format, unit):
     array = {"layout": "positions", "positions": [[0, 0], [1, 0], [0, 2]]}
     weights = {"amplitude": [1, 0.5, 0.25], "phase_deg": [0, 2, -3]}

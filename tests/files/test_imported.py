@@ -200,7 +200,8 @@ def test_tables_are_read_by_the_keys_of_a_spec_and_matched_by_name(tmp_path):
     (tmp_path / "weights.txt").write_text("c 0 -3\na 1 0\nb 2 0\n")
     (tmp_path / "spec.toml").write_text(
         '[array]\nlayout = "file"\npath = "layout.csv"\nunit = "λ"\nwhere = { row = 1 }\n'
-        'columns = { x = "p", y = 4 }\n[weights]\npath = "weights.txt"\ncolumns = { real = 2, imag = 3 }',
+        'columns = { x = "p", y = 4 }\n'
+        '[weights]\npath = "weights.txt"\ncolumns = { real = 2, imag = 3 }',
         encoding="utf-16",
     )
     bs.analyze(tmp_path / "spec.toml", output=tmp_path / "out", report=False)

@@ -1,4 +1,4 @@
-"""Real files from other programs. Each loads with the right answer, or is refused with its cause."""
+"""Real files from other programs. Each loads with the right answer, or is refused with a cause."""
 
 import pytest
 
@@ -26,7 +26,7 @@ def test_the_expected_answers(row):
         assert abs(found.impedance_ohms[0] - ohms) < max(6, 0.1 * abs(ohms))
 
 
-# From nec2c 1.3, with each deck's symbols worked out and its real ground made perfect.
+# From nec2c 1.3, which knows no symbols and so ran each deck as `export` writes it.
 @pytest.mark.parametrize(
     ("name", "ground", "gain_dbi"),
     [
@@ -43,6 +43,12 @@ def test_the_expected_answers(row):
 def test_the_other_decks(name, ground, gain_dbi):
     found = bs.analyze(SAMPLES / f"nec/{name}.nec", ground=ground)
     assert found.figures.gain_dbi == pytest.approx(gain_dbi, abs=0.1)
+
+
+def test_a_deck_of_formulas_does_what_its_comments_promise():
+    found = bs.analyze(SAMPLES / "nec/4nec2_3elYagiGain.nec")
+    assert found.impedance_ohms[0] == pytest.approx(25, abs=2)
+    assert found.figures.front_to_back_db > 24
 
 
 @pytest.mark.parametrize("name", ["4nec2_hrs_441", "xnec2c_70cm_collinear"])

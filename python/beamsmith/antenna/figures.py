@@ -178,6 +178,8 @@ class Gauge:
         beam = self.beam
         if not beam.two_dimensional:
             offset = np.array([self.lobes(beam.region_cut).peak_deg])
+            if np.isnan(offset[0]):  # an imported cut may go on where the region ends
+                offset[0] = self._widths.peak_deg
             (theta,), (phi,) = beam.region_cut.angles(offset)
             return float(theta), float(phi)
         theta, phi = self._sky_lobes[0]
