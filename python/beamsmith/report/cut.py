@@ -18,7 +18,7 @@ from beamsmith.report.planes import Plane, Span
 from beamsmith.report.quantities import LEVEL, exact, frequency
 
 _HALF_POWER_DB = -10 * math.log10(2)
-_HEADROOM_DB = 3.0
+_HEADROOM = 0.05
 _BEHIND_LABELS = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.6}
 
 
@@ -40,7 +40,7 @@ def plot_cut(
     edges = [end for z in planes.zones(problem) for span in plane.crossings(z) for end in span]
     angles, found = levels.cut_levels([gauge for gauge, _ in curves], plane, edges)
     highest = max([0.0, *_zone_levels(problem), float(np.fmax.reduce(found, axis=None))])
-    ax.set_ylim(floor, highest + _HEADROOM_DB)
+    ax.set_ylim(floor, highest + _HEADROOM * (highest - floor))
     for level, (_, look) in zip(found, curves, strict=True):
         shown = np.maximum(level, floor) if polar else level
         ax.plot(_x(ax, angles), shown, gid=style.READ_OUT, **look)
@@ -49,6 +49,10 @@ def plot_cut(
     draw_limits(ax, problem, gauge, plane)
     (_dress_polar if polar else _dress_straight)(ax, plane)
     style.legend(ax)
+    if polar and plane.high_deg - plane.low_deg == 180:  # half a disc fills the middle of its axes
+        ax.xaxis.set_label_coords(0.5, 0.16)
+        if key := ax.get_legend():
+            key.set_bbox_to_anchor((0, 0.85))
     return ax
 
 
@@ -160,7 +164,8 @@ def _draw_width(ax: Axes, gauge: Gauge, plane: Plane, figure: str, width_deg: fl
     if not plane.same_circle(planes.region_plane(beam)) or not math.isfinite(offset):
         return
     middle = planes.beam_angle_deg(beam) + offset
-    level = _HALF_POWER_DB if half_power else floor + 0.06 * (top - floor)
+    height = 0.5 if ax.name == "polar" else 0.06
+    level = _HALF_POWER_DB if half_power else floor + height * (top - floor)
     label = f"{'Half-power' if half_power else 'First-null'} width limit {exact(width_deg)}°"
     for span in plane.visible(middle - width_deg / 2, middle + width_deg / 2):
         x = _arc(ax, span)

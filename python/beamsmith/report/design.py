@@ -20,7 +20,7 @@ from beamsmith.report.repeating import spec_section
 from beamsmith.report.summary import design_summary
 from beamsmith.report.verdict import wire_model
 
-_LOW, _STRIP_INCHES = (HALF[0], 2.6), 1.3
+_LOW, _STRIP_INCHES = (HALF[0], 2.6), 1.55
 _MOST_BAND_FIGURES = 4
 
 
@@ -74,7 +74,7 @@ def _band(outcome: Outcome) -> list[Block]:
 
 def _layout(outcome: Outcome) -> list[Block]:
     shape = layout_shape(outcome)
-    inches = (WIDE[0], _STRIP_INCHES + 7 * shape) if shape < 0.25 else HALF
+    inches = (WIDE[0], _STRIP_INCHES + 6.5 * shape) if shape < 0.25 else HALF
     idle = "" if outcome.hardware.amplitude.all() else " Elements with no weight are grey."
     parts = ["amplitude", "phase"] if len(outcome.problem.antenna.driven) > 1 else ["amplitude"]
     return [
@@ -105,7 +105,7 @@ def _currents(outcome: Outcome) -> list[Block]:
 def _impedances(outcome: Outcome) -> list[Block]:
     if outcome.assessment.impedance_ohms is None:
         return []
-    caption = "Each port while all are driven, on a Smith chart."
+    caption = "A Smith chart of each port while all are driven."
     chart = _picture(plot_impedance, outcome, caption, (HALF[0], 4.2))
     return [chart, tables.impedance_table(outcome)]
 

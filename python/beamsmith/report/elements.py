@@ -100,20 +100,20 @@ def plot_layout(outcome: Outcome, ax: Axes | None = None, *, part: Part = "ampli
     scale = Normalize(-180, 180) if part == "phase" else Normalize(0, values.max())
     colours = style.PHASE_COLOURS if part == "phase" else style.LEVEL_COLOURS
     coloured = draw(used, array=values[used], norm=scale, cmap=colours)
-    bar = style.colour_bar(ax, coloured, _LABELS[part])
-    bar.set_ticks([-180, 0, 180] if part == "phase" else MaxNLocator(2, steps=[1, 2, 5, 10]))
 
     if len(flat) <= _MOST_NUMBERED:
         _number(ax, flat, 0 if as_lines else diameter / 2)
     points = flat.reshape(-1, 2)
-    margin = span / 30 + (0 if as_lines else diameter / 2)
-    ax.update_datalim([points.min(axis=0) - margin, points.max(axis=0) + margin])
-    ax.margins(0)
-    ax.set_aspect("equal", adjustable="datalim")
+    low, high = points.min(axis=0), points.max(axis=0)
+    reach = np.maximum((high - low + (0 if as_lines else diameter)) / 2 + span / 22, span / 16)
+    xlim, ylim = (low + high)[:, None] / 2 + np.outer(reach, [-1, 1])
+    ax.set(xlim=xlim, ylim=ylim, aspect="equal")
     ax.set(xlabel=f"{'xyz'[view[0]]} (λ)", ylabel=f"{'xyz'[view[1]]} (λ)")
     if not points[:, 1].any():
         ax.yaxis.set_visible(False)
         ax.spines["left"].set_visible(False)
+    bar = style.colour_bar(ax, coloured, _LABELS[part])
+    bar.set_ticks([-180, 0, 180] if part == "phase" else MaxNLocator(2, steps=[1, 2, 5, 10]))
     return ax
 
 

@@ -45,7 +45,8 @@ def level_db(gauge: Gauge, theta_deg: Reals, phi_deg: Reals) -> Reals:
 
 def floor_db(outcome: Outcome) -> float:
     """A lowest level to show, which leaves room under the side lobes and under every limit."""
-    depths = [outcome.assessment.figure("sidelobe_db") - 15]
+    highest, mean = map(outcome.assessment.figure, ("sidelobe_db", "mean_sidelobe_db"))
+    depths = [highest - 15, max(mean - 10, highest - 40)]
     for requirement in outcome.problem.requirements:
         if requirement.zone or requirement.name == "sidelobe_db":
             depths += [requirement.low - 8, requirement.high - 8]

@@ -1,5 +1,6 @@
 """The pictures of a design's pattern, for the page and for `pattern.png`."""
 
+from dataclasses import replace
 from functools import partial
 
 from matplotlib.figure import Figure, FigureBase
@@ -15,6 +16,7 @@ from beamsmith.report.sky import draw_map
 from beamsmith.report.verdict import headline
 
 _MOST_FURTHER_CUTS = 4
+_NEEDLE_DEG = 2.0
 _MAP_INCHES, _TITLE_INCHES = 4.0, 0.6
 
 
@@ -27,6 +29,7 @@ def pattern_pictures(outcome: Outcome) -> list[Picture]:
     if _has_maps(outcome):
         inches = WIDE[0], _MAP_INCHES * len(_maps(outcome))
         pictures.insert(0, Picture(partial(_draw_maps, outcome), _maps_caption(outcome), inches))
+    pictures += _close_ups(outcome, main)
     further = planes.further_planes(problem)[:_MOST_FURTHER_CUTS]
     pictures += [_cut(outcome, p, f"The cut at {p.name}, through a limit.") for p in further]
     if beam.region == "azimuth":
@@ -53,8 +56,31 @@ def pattern_png(outcome: Outcome) -> bytes:
     return png(Picture(draw, "", (WIDE[0], WIDE[1] + maps_inches + _TITLE_INCHES)))
 
 
-def _cut(outcome: Outcome, plane: Plane, caption: str) -> Picture:
-    return Picture(lambda figure: plot_cut(outcome, figure.add_subplot(), plane=plane), caption)
+def _cut(outcome: Outcome, plane: Plane, caption: str, floor_db: float | None = None) -> Picture:
+    def draw(figure: Figure) -> None:
+        plot_cut(outcome, figure.add_subplot(), plane=plane, floor_db=floor_db)
+
+    return Picture(draw, caption)
+
+
+def _close_ups(outcome: Outcome, main: Plane) -> list[Picture]:
+    """Of what the whole cut is too coarse for: a shaped beam's ripple, or a needle of a beam."""
+
+    def part(low_deg: float, high_deg: float) -> Plane:
+        low_deg, high_deg = max(low_deg, main.low_deg), min(high_deg, main.high_deg)
+        return replace(main, low_deg=low_deg, high_deg=high_deg)
+
+    masks = [r for r in outcome.problem.requirements if r.zone and r.lowest and r.low < 0]
+    ends = [end for r in masks if r.zone for span in main.crossings(r.zone) for end in span]
+    if ends and (spare := (max(ends) - min(ends)) / 8):
+        floor_db = min(mask.low for mask in masks) - 2
+        plane = part(min(ends) - spare, max(ends) + spare)
+        return [_cut(outcome, plane, "The shaped part of the beam, closer.", floor_db)]
+    middle = planes.beam_angle_deg(outcome.problem.beam)
+    if (width_deg := outcome.assessment.figure("hpbw_deg")) < _NEEDLE_DEG:
+        plane = part(middle - 10 * width_deg, middle + 10 * width_deg)
+        return [_cut(outcome, plane, "The beam, closer.")]
+    return []
 
 
 def _polar(outcome: Outcome, plane: Plane) -> Picture:
@@ -97,7 +123,8 @@ def _draw_maps(outcome: Outcome, figure: FigureBase) -> None:
         ax.set_title(", ".join(words), loc="center")
     for image in images:
         image.set_clim(floor, max(each.get_clim()[1] for each in images))
-    figure.colorbar(images[0], ax=grid, label=LEVEL.axis_label, aspect=25 * len(rows), pad=0.03)
+    for ax in grid[:, -1]:
+        style.colour_bar(ax, images[0], LEVEL.axis_label)
     keys = {
         label: handle
         for ax in grid.flat

@@ -97,6 +97,8 @@ def region_plane(beam: Beam) -> Plane:
     low, high = round(middle + cut.low_deg, 9), round(middle + cut.high_deg, 9)
     if beam.region == "azimuth":
         return Plane("phi", beam.theta_deg, low, high)
+    if cut.periodic and abs(middle) <= 120:  # θ reads best as it is written
+        low, high = -180.0, 180.0
     return Plane("theta", beam.phi_deg, low, high)
 
 

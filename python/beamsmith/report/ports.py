@@ -17,7 +17,7 @@ from beamsmith.report.verdict import wire_model
 _PLACES_PER_WAVELENGTH, _FEWEST_PLACES, _MOST_POINTS = 24, 21, 40_000
 _WIRE_WIDTH = 0.86  # of the distance between two wires' numbers
 _GRID = (0.2, 0.5, 1.0, 2.0, 5.0)
-_MOST_NUMBERED = 8
+_NUMBERED_PORTS = 2  # the worst matched
 
 
 def plot_currents(outcome: Outcome, ax: Axes | None = None, *, part: Part = "amplitude") -> Axes:
@@ -50,17 +50,18 @@ def plot_currents(outcome: Outcome, ax: Axes | None = None, *, part: Part = "amp
         ax.set(ylabel="Phase of the current (°)", ylim=(-190, 190), yticks=range(-180, 181, 90))
     else:
         ax.set(ylabel="Peak current (mA)", ylim=(0, None))
-    style.legend(ax)
+    if not fed.all():
+        style.legend(ax)
     return ax
 
 
 def _reflections(gauge: Gauge) -> Complexes:
-    """Γ at each port while all are driven. NaN at a port with no current."""
+    """Γ at each port while all are driven. NaN at a port with no weight or no current."""
     ohms, reference = gauge.impedance_ohms, gauge.pattern.model.reference_ohms
     if ohms is None:
         raise InputError("these elements have no ports, so they have no impedance to plot")
     with np.errstate(invalid="ignore", divide="ignore"):
-        return (ohms - reference) / (ohms + reference)
+        return np.where(gauge.pattern.weights != 0, (ohms - reference) / (ohms + reference), np.nan)
 
 
 def plot_impedance(outcome: Outcome, ax: Axes | None = None) -> Axes:
@@ -77,8 +78,9 @@ def plot_impedance(outcome: Outcome, ax: Axes | None = None) -> Axes:
         lines[0].set_label(" to ".join(ends))
     label = frequency(hertz) if hertz else "Ports"
     ax.plot(found[0].real, found[0].imag, "o", color=style.DESIGN, markersize=4.5, label=label)
-    if 1 < found.shape[1] <= _MOST_NUMBERED:
-        for number, place in zip(problem.antenna.driven + 1, found[0], strict=True):
+    if found.shape[1] > 1:
+        for port in np.argsort(-np.abs(found[0]))[:_NUMBERED_PORTS]:
+            number, place = problem.antenna.driven[port] + 1, found[0, port]
             ax.annotate(str(number), (place.real, place.imag), (4, 3), textcoords="offset points")
     for requirement in problem.requirements:
         if requirement.name == "active_vswr" and 1 <= requirement.high < np.inf:

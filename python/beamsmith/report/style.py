@@ -97,8 +97,11 @@ def once(ax: Axes, label: str) -> str:
 
 def colour_bar(ax: Axes, colours: ScalarMappable, label: str) -> Colorbar:
     """A scale beside the axes."""
-    shrink = 0.7 if ax.name == "3d" else 1.0
-    aspect = shrink * ax.bbox.height / ax.figure.dpi / _BAR_INCHES
-    bar = ax.figure.colorbar(colours, ax=ax, label=label, shrink=shrink, aspect=aspect, pad=0.03)
+    figure = ax.figure
+    if ax.name == "3d" or figure.figure.get_layout_engine() is None:
+        bar = figure.colorbar(colours, ax=ax, label=label, shrink=0.8)
+    else:  # an inset follows axes of fixed aspect, and the layout makes room for it
+        width = _BAR_INCHES * figure.dpi / min(ax.bbox.width, ax.bbox.height / ax.get_data_ratio())
+        bar = figure.colorbar(colours, ax.inset_axes((1 + width, 0, width, 1)), label=label)
     bar.outline.set_linewidth(0.5)
     return bar

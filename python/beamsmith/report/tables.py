@@ -80,22 +80,20 @@ def elements_table(outcome: Outcome) -> Table:
 
 def impedance_table(outcome: Outcome) -> Table:
     """Each port's, while all are driven. It has no rows where the elements have no ports."""
-    gauge, rows = outcome.assessment.gauges[0], list[list[str | Marked]]()
-    ohms = gauge.impedance_ohms if gauge.impedance_ohms is not None else np.zeros(0)
-    ports = zip(
-        outcome.problem.antenna.driven, ohms, gauge.pattern.model.reference_ohms, strict=False
-    )
-    for element, z, reference in list(ports)[:_MOST_ROWS]:
-        parts = [number(z.real), number(z.imag)] if np.isfinite(z) else ["", ""]
-        rows.append([str(element + 1), *parts, exact(reference), _vswr(z, reference)])
-    headers = ["Element", "Active R (Ω)", "Active X (Ω)", "Reference (Ω)", "VSWR"]
+    pattern, ohms = outcome.assessment.gauges[0].pattern, outcome.assessment.impedance_ohms
+    ohms = np.zeros(0, np.complex128) if ohms is None else ohms
+    references, rows = pattern.model.reference_ohms, list[list[str | Marked]]()
+    for port, z in enumerate(ohms[:_MOST_ROWS]):
+        row: list[str | Marked] = [number(z.real), number(z.imag), _vswr(z, references[port])]
+        if not pattern.weights[port] or not np.isfinite(z):
+            row = ["", "", Marked("no current" if pattern.weights[port] else "off", "quiet")]
+        rows.append([str(outcome.problem.antenna.driven[port] + 1), *row, exact(references[port])])
+    headers = ["Element", "Active R (Ω)", "Active X (Ω)", "VSWR", "Against (Ω)"]
     return Table(headers, rows, note=_rest(len(ohms), "design.json"))
 
 
 def _vswr(ohms: complex, reference: float) -> str | Marked:
-    if not np.isfinite(ohms):
-        return Marked("no current", "quiet")
-    if ohms.real <= 0:
+    if not ohms.real > 0:
         return Marked("takes power in" if ohms.real else "∞", "caution")
     forward, back = abs(ohms + reference), abs(ohms - reference)
     return number((forward + back) ** 2 / (4 * ohms.real * reference))

@@ -20,6 +20,7 @@ from beamsmith.report.quantities import (
 
 Fact = tuple[str | Marked, str]
 
+_MOST_NAMED = 3
 _REGIONS = {
     "elevation": "in the elevation cut",
     "azimuth": "in the azimuth cut",
@@ -40,7 +41,9 @@ def headline(outcome: Outcome) -> Marked:
         return Marked("Impossible: no allowed design meets the requirements", "bad")
     if missed:
         share = f"{missed} of {len(checks)} requirements {'is' if missed == 1 else 'are'}"
-        return Marked(f"{share if len(checks) > 1 else 'The requirement is'} missed", "bad")
+        names = [_short_name(check.requirement) for check in checks if not check.met]
+        which = f": {', '.join(dict.fromkeys(names))}" if missed <= _MOST_NAMED else ""
+        return Marked(f"{share if len(checks) > 1 else 'The requirement is'} missed{which}", "bad")
 
     every = {1: "The requirement is", 2: "Both requirements are"}
     parts = [f"{every.get(len(checks), f'All {len(checks)} requirements are')} met"] * bool(checks)
@@ -74,6 +77,13 @@ def _gap(outcome: Outcome, goal: Objective) -> str | None:
 def _label(name: str) -> str:
     label = quantity(name).label
     return label[:1].upper() + label[1:].replace(" -", " −")
+
+
+def _short_name(requirement: Requirement) -> str:
+    if requirement.zone:  # "null 1 at …" or "mask 2, …"
+        return " ".join(requirement.name.replace(",", "").split()[:2])
+    label = quantity(requirement.name).label
+    return label[:1].lower() + label[1:]
 
 
 def _wanted(requirement: Requirement, unit: str) -> str:
