@@ -42,7 +42,7 @@ class Wires {
   [[nodiscard]] Index size() const { return std::ssize(wires_); }
 
   // Image 0 is the wire itself. Bit b of the number says that mirror b reflected it.
-  [[nodiscard]] Index images() const { return Index{1} << mirrors_.size(); }
+  [[nodiscard]] Index images() const { return mirrors_.empty() ? 1 : 2 * std::ssize(mirrors_); }
   [[nodiscard]] const Rod& rod(Index wire, Index image = 0) const {
     return rods_[wire * images() + image];
   }

@@ -77,7 +77,10 @@ ComplexMatrix far_field(View<Matrix> places, View<Matrix> axes, View<ComplexVect
   ComplexMatrix field(2, theta_deg.size());
 
   const auto sum_toward = [&](Index d) {
-    const auto [u, down, around] = frame_at(theta_deg[d], phi_deg[d]);
+    const Frame frame = frame_at(theta_deg[d], phi_deg[d]);
+    const Point u = frame.outward;
+    const Point down = frame.down;
+    const Point around = frame.around;
     double theta_re = 0;
     double theta_im = 0;
     double phi_re = 0;
