@@ -14,11 +14,13 @@ if TYPE_CHECKING:
     from beamsmith.api.controller import FuzzyController
     from beamsmith.api.design import design
     from beamsmith.api.example import example
+    from beamsmith.api.export import export
     from beamsmith.api.impedance_matrix import impedance_matrix
     from beamsmith.api.minimize import Minimum, Optimizer, minimize
     from beamsmith.api.outside import Cost, cost
-    from beamsmith.api.export import export
     from beamsmith.api.result import Design, Figures
+    from beamsmith.api.scan import ScannedDesign
+    from beamsmith.api.tolerance import Tolerance, tolerance
     from beamsmith.api.tradeoff import Tradeoff, tradeoff
     from beamsmith.problem.spec import Spec
 
@@ -32,8 +34,10 @@ _HOMES = {
     "FuzzyController": "api.controller",
     "Minimum": "api.minimize",
     "Optimizer": "api.minimize",
+    "ScannedDesign": "api.scan",
     "Spec": "problem.spec",
     "Tradeoff": "api.tradeoff",
+    "Tolerance": "api.tolerance",
     "analyze": "api.analyze",
     "array_factor": "api.array_factor",
     "compare": "api.compare",
@@ -46,6 +50,7 @@ _HOMES = {
     "load": "api.analyze",
     "minimize": "api.minimize",
     "tradeoff": "api.tradeoff",
+    "tolerance": "api.tolerance",
 }
 
 __all__ = [
@@ -59,7 +64,9 @@ __all__ = [
     "InputError",
     "Minimum",
     "Optimizer",
+    "ScannedDesign",
     "Spec",
+    "Tolerance",
     "Tradeoff",
     "__version__",
     "analyze",
@@ -73,6 +80,7 @@ __all__ = [
     "impedance_matrix",
     "load",
     "minimize",
+    "tolerance",
     "tradeoff",
 ]
 

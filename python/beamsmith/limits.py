@@ -30,6 +30,8 @@ WIRE_UNKNOWNS = Limit("wire unknowns", 15_000)
 WIRE_GAPS = Limit("feeds, lumped loads and ends of lines", 5_000)
 
 RUNS = Limit("runs of one method", 100_000)
+TRIALS = Limit("trials of a tolerance study", 1_000_000)
+SCAN_ANGLES = Limit("angles in a scan", 10_000)
 POPULATION = Limit("members in a population", 100_000)
 CONVEX_WEIGHTS = Limit("weights for the convex method", 3_000)
 

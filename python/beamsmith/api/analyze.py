@@ -1,13 +1,30 @@
 """`analyze` and `load`: measure an array as it is."""
 
+from dataclasses import replace
 from pathlib import Path
+from typing import Literal, TypedDict, Unpack, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from beamsmith.api.loading import choose_backend, load_problem, warn, with_file_flags
 from beamsmith.api.result import Design
+from beamsmith.api.scan import ScannedDesign
 from beamsmith.errors import InputError, blaming
 from beamsmith.files.design_file import read_design
 from beamsmith.files.spec_file import SpecLike, source_name
 from beamsmith.problem.outcome import Outcome
+from beamsmith.report.progress import watching
+
+
+class _Options(TypedDict, total=False):
+    output: str | Path | None
+    ground: str | None
+    frequency: float | str | None
+    threads: int | None
+    backend: str
+    report: bool
+    progress: bool
 
 
 def load_outcome(
@@ -24,7 +41,8 @@ def load_outcome(
         if ground is not None or frequency is not None:
             raise InputError("a finished design keeps its own `ground` and `frequency`")
         if isinstance(source, Design):
-            return source._outcome
+            problem = source._outcome.problem.on(choose_backend(backend, threads))
+            return replace(source._outcome, problem=problem)
         return read_design(path, choose_backend(backend, threads))
     with blaming(name):
         problem = load_problem(with_file_flags(source, ground, frequency), backend, threads)
@@ -38,24 +56,39 @@ def is_folder(path: str | Path) -> bool:
         return False
 
 
+@overload
+def analyze(
+    source: SpecLike | Design, *, scan: Literal[False] | None = None, **options: Unpack[_Options]
+) -> Design: ...
+@overload
+def analyze(
+    source: SpecLike | Design, *, scan: ArrayLike, **options: Unpack[_Options]
+) -> ScannedDesign: ...
 def analyze(
     source: SpecLike | Design,
     *,
+    scan: ArrayLike | None = None,
     output: str | Path | None = None,
     ground: str | None = None,
     frequency: float | str | None = None,
     threads: int | None = None,
     backend: str = "core",
     report: bool = True,
+    progress: bool = False,
 ) -> Design:
     """Measure a spec as it is given, a `design.json`, a NEC deck or a pattern file. Nothing varies.
 
     `ground`, "perfect" or "free", replaces a deck's own, and `frequency` replaces the source's.
-    Files are written only to an `output` folder.
+    `scan` also steers the array: to a list of angles in degrees, over "FIRST:LAST:STEP", or with
+    True over ±60°. Files are written only to an `output` folder.
     """
     outcome = load_outcome(source, backend, threads, ground, frequency)
     with blaming(None if isinstance(source, Design) else source_name(source)):
-        measured = Design(outcome)
+        if scan is None or scan is False or scan is np.False_:
+            measured = Design(outcome)
+        else:
+            with watching(progress) as monitor:
+                measured = ScannedDesign(outcome, scan, monitor)
         measured.figures  # noqa: B018 (so that a fault in measuring names the file)
     warn(outcome.warnings)
     if output is not None:

@@ -20,6 +20,8 @@ from beamsmith.reference.plan import FURTHEST_DB
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from beamsmith.report.blocks import Summary
+
 PlotKind: TypeAlias = Literal[
     "pattern", "cut", "polar", "uv", "3d",
     "layout", "weights", "currents", "impedance", "band", "convergence",
@@ -168,16 +170,19 @@ class Design:
         return plot_design(self._outcome, kind, ax, show, **numbers)
 
     def __repr__(self) -> str:
-        from beamsmith.report.summary import design_summary
         from beamsmith.report.terminal import summary_text
 
-        return summary_text(design_summary(self._outcome))
+        return summary_text(self._summary())
 
     def _repr_html_(self) -> str:
         from beamsmith.report.page import summary_html
+
+        return summary_html(self._summary())
+
+    def _summary(self) -> "Summary":
         from beamsmith.report.summary import design_summary
 
-        return summary_html(design_summary(self._outcome))
+        return design_summary(self._outcome)
 
     def to_dict(self) -> dict[str, Any]:
         """What `design.json` holds."""

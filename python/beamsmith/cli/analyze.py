@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 import beamsmith
 from beamsmith.cli import options
@@ -16,6 +16,13 @@ def analyze(
             metavar="FILE", help="A spec, example:NAME, a design.json, a NEC deck or a pattern."
         ),
     ],
+    scan: Annotated[
+        bool, Option("--scan", help="Also steer it, by default over 60 degrees to either side.")
+    ] = False,
+    scan_angles: Annotated[
+        str | None,
+        Option(metavar="FIRST:LAST:STEP", help="Scan over these angles, or over a list: 0,30,45."),
+    ] = None,
     output: options.Output = None,
     ground: options.Ground = None,
     frequency: options.Frequency = None,
@@ -27,11 +34,13 @@ def analyze(
     """Measure an array as it is."""
     measured = beamsmith.analyze(
         file,
+        scan=scan if scan_angles is None else scan_angles,
         output=output,
         ground=ground,
         frequency=frequency,
         threads=threads,
         backend=backend,
         report=report,
+        progress=True,
     )
     conclude(measured, as_json)

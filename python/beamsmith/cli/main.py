@@ -15,6 +15,7 @@ from beamsmith.cli.design import design
 from beamsmith.cli.example import example
 from beamsmith.cli.export import export
 from beamsmith.cli.output import BAD_INPUT
+from beamsmith.cli.tolerance import tolerance
 from beamsmith.cli.tradeoff import tradeoff
 from beamsmith.errors import BeamsmithWarning, InputError
 from beamsmith.version import __version__
@@ -25,7 +26,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (design, analyze, compare, tradeoff, compromise, export, example):
+for command in (design, analyze, compare, tradeoff, compromise, tolerance, export, example):
     app.command()(command)
 
 

@@ -31,9 +31,8 @@ def conclude(design: "Design", as_json: bool) -> None:
     if as_json:
         print_json(design.to_dict())
     else:
-        from beamsmith.report.summary import design_summary
         from beamsmith.report.terminal import print_summary
 
-        print_summary(design_summary(design._outcome))
+        print_summary(design._summary())
     if not design.met:
         raise typer.Exit(LIMIT_MISSED)

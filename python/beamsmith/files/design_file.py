@@ -31,6 +31,11 @@ def finite(value: float | None) -> float | None:
     return float(value) + 0.0 if value is not None and math.isfinite(value) else None
 
 
+def finite_columns(columns: Mapping[str, Reals]) -> dict[str, list[Any]]:
+    """None, which is an empty cell, stands for what does not exist or is unknown."""
+    return {name: list(map(finite, values.tolist())) for name, values in columns.items()}
+
+
 def json_text(document: Mapping[str, Any]) -> str:
     return json.dumps(document, indent=1, allow_nan=False) + "\n"
 

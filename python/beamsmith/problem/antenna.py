@@ -56,6 +56,7 @@ class Probe:
     theta_deg: Reals
     phi_deg: Reals
     figures: frozenset[str]  # those that are wanted
+    converged: bool = False  # the readings are results, and not only a ranking
 
 
 @dataclass(frozen=True)
@@ -123,6 +124,15 @@ class Antenna(ABC):
     def extent(self, hardware: Hardware, ratio: float, backend: Backend) -> Reals:
         """`Model.extent`, also of a geometry that has no model, as when its wires touch."""
         return self.model(hardware, ratio, backend).extent
+
+    @property
+    def movable(self) -> bool:
+        """Whether the cost kernel can run the plan of `moving`, wherever the elements are."""
+        return False
+
+    def pliable(self, design: Hardware) -> "Antenna":
+        """An antenna whose model follows each element's position and length away from `design`."""
+        return self
 
     @abstractmethod
     def moving(self, probe: Probe, backend: Backend) -> Radiator:

@@ -76,8 +76,13 @@ class CoupledWires(Antenna):
         assert isinstance(model, WireModel)
         return cautions(model, hardware.weights[self._driven])
 
+    @property
+    def movable(self) -> bool:
+        return True
+
     def moving(self, probe: Probe, backend: Backend) -> Radiator:
-        kernels, level, scale = wire_kernels(backend), LEVELS["cheap"], probe.ratio
+        kernels, scale = wire_kernels(backend), probe.ratio
+        level = LEVELS["converged" if probe.converged else "cheap"]
         shortest, longest = self._allowed_lengths(probe)
         folded = bool(np.ptp(probe.typical.positions @ self._axis) < _NEGLIGIBLE)
         # One number of unknowns serves every candidate, so that the cost is smooth.

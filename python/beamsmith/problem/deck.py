@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from beamsmith.antenna.model import Model
+from beamsmith.antenna.wires.bending import bent
 from beamsmith.antenna.wires.cautions import cautions
 from beamsmith.antenna.wires.model import WireModel
 from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Structure
@@ -32,6 +34,7 @@ class _Elements(NamedTuple):
     positions: Reals
     lengths: Reals
     driven: Indices
+    wires: Indices  # the wire of each row
 
 
 class DeckAntenna(Antenna):
@@ -42,6 +45,7 @@ class DeckAntenna(Antenna):
         self._table = table
         self.text = read_text(table.path, table.encoding)
         self._latest: tuple[Mapping[str, float], Deck, DeckWires] | None = None
+        self._unbent: Hardware | None = None
         with blaming(table.path):
             self._cards = whole_cards(self.text)
             self._deck, self._wires = self.read({})
@@ -117,8 +121,19 @@ class DeckAntenna(Antenna):
 
     def model(self, hardware: Hardware, ratio: float, backend: Backend) -> WireModel:
         with blaming(self._table.path):
-            structure = self._like_the_deck(hardware.symbols)[0].structure
+            wires, elements = self._like_the_deck(hardware.symbols)
+            structure = wires.structure
+            if self._unbent is not None:
+                rows = np.unique(elements.wires, return_index=True)[1]
+                shifts_m = (hardware.positions - self._unbent.positions)[rows] / self._per_metre
+                stretches_m = (hardware.lengths - self._unbent.lengths)[rows] / self._per_metre
+                structure = bent(structure, shifts_m, stretches_m)
             return WireModel(structure, ratio * self.hertz, backend=backend)
+
+    def pliable(self, design: Hardware) -> "DeckAntenna":
+        antenna = copy(self)
+        antenna._unbent = design
+        return antenna
 
     def extent(self, hardware: Hardware, ratio: float, backend: Backend) -> Reals:
         """No corner of the symbols' box need be the largest antenna, so this leaves a margin."""
@@ -169,4 +184,6 @@ def _elements(structure: Structure) -> _Elements:
     shares = np.full(len(wires), 0.5)
     shares[driven] = np.where(feeds_on[fed] > 1, [feed.gap.place for feed in structure.feeds], 0.5)
     spans = (ends - starts)[wires]
-    return _Elements(starts[wires] + shares[:, None] * spans, np.linalg.norm(spans, axis=1), driven)
+    return _Elements(
+        starts[wires] + shares[:, None] * spans, np.linalg.norm(spans, axis=1), driven, wires
+    )

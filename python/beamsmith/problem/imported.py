@@ -78,6 +78,10 @@ class ImportedArray(Antenna):
             self._patterns[channel], hardware.positions * ratio, backend, self._ports[channel]
         )
 
+    @property
+    def movable(self) -> bool:
+        return not self._embedded and self._ports[0] is None
+
     def moving(self, probe: Probe, backend: Backend) -> Radiator:
         model = self.model(probe.largest, probe.ratio, backend)
         assert isinstance(model, SharedPattern)

@@ -29,7 +29,7 @@ class Surveyor:
 
     `even` says that every candidate has the same power at (θ, φ) and (−θ, φ), as real weights on a
     flat array do. Half of a symmetric region then stands for the whole. `fineness` multiplies the
-    samples along each axis of a sheet.
+    samples along an arc, and along each axis of a sheet.
     """
 
     def __init__(self, beam: Beam, extent: Extent, even: bool, fineness: float = 1.0) -> None:
@@ -77,7 +77,7 @@ class Surveyor:
         return first
 
     def _arc_step_deg(self, normal: Reals | None) -> float:
-        return self._extent.lobe_deg(normal) / _PER_LOBE_ON_AN_ARC
+        return self._extent.lobe_deg(normal) / (_PER_LOBE_ON_AN_ARC * self._fineness)
 
     def _cut(self, cut: Cut) -> Arc:
         # The cross cut is read from magnitudes, which have corners at the nulls.

@@ -25,6 +25,10 @@ class Uncoupled(Antenna):
     def model(self, hardware: Hardware, ratio: float, backend: Backend) -> IdealArray:
         return IdealArray(hardware.positions * ratio, self.element.at(ratio), backend)
 
+    @property
+    def movable(self) -> bool:
+        return True
+
     def moving(self, probe: Probe, backend: Backend) -> Radiator:
         model = self.model(probe.largest, probe.ratio, backend)
         components = model.element.field(probe.theta_deg, probe.phi_deg).T

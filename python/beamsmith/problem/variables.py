@@ -15,7 +15,7 @@ from beamsmith.reference.variables import nearest_step, place
 _SAME_PLACE = 1e-6
 
 
-class _Numbering:
+class Numbering:
     """Hands out the variables, knob after knob."""
 
     def __init__(self) -> None:
@@ -121,7 +121,7 @@ def build_variables(
 
     # On a line the aperture is the sum of the gaps, so its limits can be kept by construction.
     span = spec.limits.get("aperture") if layout.kind == "linear" else None
-    numbering, wires = _Numbering(), len(antenna.lengths)
+    numbering, wires = Numbering(), len(antenna.lengths)
     knobs = (
         numbering.knob(amplitude, amplitude_bounds, free, mirror),
         numbering.knob(np.zeros(count), vary.phase_deg, driven, mirror),

@@ -47,7 +47,7 @@ def plot_cut(
 
     _draw_sidelobe_level(ax, outcome, plane)
     draw_limits(ax, problem, gauge, plane)
-    (_dress_polar if polar else _dress_straight)(ax, plane)
+    (_dress_polar if polar else dress_straight)(ax, plane)
     style.legend(ax)
     if polar and plane.high_deg - plane.low_deg == 180:  # half a disc fills the middle of its axes
         ax.xaxis.set_label_coords(0.5, 0.16)
@@ -178,7 +178,7 @@ def _draw_width(ax: Axes, gauge: Gauge, plane: Plane, figure: str, width_deg: fl
         ax.plot(x, np.full_like(x, level), markersize=8, label=style.once(ax, label), **look)
 
 
-def _dress_straight(ax: Axes, plane: Plane) -> None:
+def dress_straight(ax: Axes, plane: Plane) -> None:
     ax.set_xlim(plane.low_deg, plane.high_deg)
     ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 1.5, 3, 4.5, 6, 9, 10]))
     ax.set_xlabel(f"{plane.symbol} (°), at {plane.name}")

@@ -1,0 +1,90 @@
+"""`analyze` with `scan`: a design, and how it fares when it is steered."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from beamsmith import limits
+from beamsmith.antenna.beam import Beam
+from beamsmith.api.arguments import reals
+from beamsmith.api.result import Design, design_files
+from beamsmith.arrays import Reals
+from beamsmith.errors import InputError
+from beamsmith.files.design_file import finite_columns, json_text
+from beamsmith.formats.atomic import write_files
+from beamsmith.formats.table import format_table
+from beamsmith.problem.outcome import Outcome
+from beamsmith.solve.run import Monitor
+from beamsmith.study.scan import run_scan, usual_angles
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from beamsmith.report.blocks import Summary
+    from beamsmith.report.scan_plots import Panel
+
+
+class ScannedDesign(Design):
+    """A `Design` whose `scan` holds an array for each figure, with one value per angle."""
+
+    def __init__(self, outcome: Outcome, angles: ArrayLike, monitor: Monitor) -> None:
+        super().__init__(outcome)
+        self.scan = run_scan(outcome, _angles_deg(angles, outcome.problem.beam), monitor)
+
+    def _summary(self) -> "Summary":
+        from beamsmith.report.scan import scan_summary
+
+        return scan_summary(self._outcome, self.scan)
+
+    def plot_scan(self, show: "Panel" = "gain", ax: "Axes | None" = None) -> "Axes":
+        """Draw "gain", "lobes", "width" or "vswr" against the angle."""
+        from beamsmith.report.scan_plots import plot_scan
+
+        return plot_scan(self.scan, show, ax)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `design.json` holds, and under "scan" what `scan.json` does."""
+        return super().to_dict() | {"scan": finite_columns(self.scan.columns)}
+
+    def save(self, folder: str | Path, *, report: bool = True) -> None:
+        """As for a `Design`, with `scan.csv` and `scan.json`, and the scan's picture and page."""
+        columns, place = finite_columns(self.scan.columns), Path(folder)
+        own = {"scan.csv": format_table(columns).encode(), "scan.json": json_text(columns).encode()}
+        if report:
+            from beamsmith.report.scan_plots import scan_pages
+
+            own |= scan_pages(self._outcome, self.scan)
+        files = design_files(self._outcome, place, report=report)
+        write_files(files | {place / name: data for name, data in own.items()})
+
+
+def _angles_deg(angles: ArrayLike, beam: Beam) -> Reals:
+    if isinstance(angles, bool | np.bool_):
+        return usual_angles(beam)
+    if isinstance(angles, range):
+        limits.SCAN_ANGLES.check((angles.stop - angles.start) // angles.step)
+    found = np.atleast_1d(_range(angles) if isinstance(angles, str) else reals("scan", angles))
+    if found.ndim != 1 or not len(found):
+        raise InputError("`scan` must be True, or a list of at least one angle")
+    limits.SCAN_ANGLES.check(len(found))
+    return found
+
+
+def _range(text: str) -> Reals:
+    """From "FIRST:LAST:STEP", or from angles with commas between them."""
+    try:
+        if ":" not in text:
+            return reals("scan", [float(angle) for angle in text.split(",")])
+        first, last, step = reals("scan", [float(part) for part in text.split(":")]).tolist()
+    except ValueError:
+        raise InputError(
+            f"`scan` must be FIRST:LAST:STEP in degrees, as in -60:60:5, not {text!r:.40}"
+        ) from None
+    if not step > 0 or last < first:
+        raise InputError(f"`scan` must rise by a step above 0, as -60:60:5 does, not {text!r:.40}")
+    steps = (last - first) / step + 1e-9
+    limits.SCAN_ANGLES.check(steps)
+    return np.asarray(first + step * np.arange(math.floor(steps) + 1)).round(9)

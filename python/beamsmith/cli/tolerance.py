@@ -1,0 +1,92 @@
+"""`beamsmith tolerance`."""
+
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import beamsmith
+from beamsmith.cli import options
+from beamsmith.cli.output import LIMIT_MISSED, print_json
+from beamsmith.errors import InputError
+
+
+def tolerance(
+    design: Annotated[
+        str, Argument(metavar="DESIGN", help="A design.json or its folder, or a spec as given.")
+    ],
+    amplitude_db: Annotated[
+        float | None, Option(metavar="DB", help="The standard deviation of each amplitude.")
+    ] = None,
+    phase_deg: Annotated[float | None, Option(metavar="DEG", help="That of each phase.")] = None,
+    position: Annotated[
+        str | None,
+        Option(metavar="L|X,Y,Z", help="That of each coordinate: 0.01 wavelengths, or 0.2mm."),
+    ] = None,
+    length: Annotated[str | None, Option(metavar="L", help="That of each wire's length.")] = None,
+    failure_rate: Annotated[
+        float | None, Option(metavar="P", help="Each element's chance to fail, from 0 to 1.")
+    ] = None,
+    limits: Annotated[
+        list[str] | None,
+        Option("--limit", metavar="LIMIT", help="A further limit, as in 'sidelobe_db<=-25'."),
+    ] = None,
+    trials: Annotated[int, Option(help="How many builds.")] = 2000,
+    seed: Annotated[int, Option(help="The seed of the errors.")] = 1,
+    output: options.Output = None,
+    threads: options.Threads = None,
+    backend: options.Backend = "core",
+    report: options.Report = True,
+    resume: options.Resume = False,
+    cluster: options.Cluster = None,
+    as_json: options.Json = False,
+) -> None:
+    """Try a design with random errors and failed elements.
+
+    With no error given, they are 0.5 dB and 5 degrees.
+    """
+    found = beamsmith.tolerance(
+        design,
+        amplitude_db=amplitude_db,
+        phase_deg=phase_deg,
+        position=None if position is None else list(map(_length, position.split(","))),
+        length=None if length is None else _length(length),
+        failure_rate=failure_rate,
+        limits=_limits(limits) if limits else None,
+        trials=trials,
+        seed=seed,
+        output=output,
+        threads=threads,
+        backend=backend,
+        report=report,
+        resume=resume,
+        cluster=cluster,
+        progress=True,
+    )
+    if as_json:
+        print_json(found.to_dict())
+    else:
+        from beamsmith.report.terminal import print_summary
+
+        print_summary(found._summary())
+    if not found._design.assessment.met:
+        raise Exit(LIMIT_MISSED)
+
+
+def _length(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _limits(texts: list[str]) -> dict[str, dict[str, float]]:
+    limits: dict[str, dict[str, float]] = {}
+    for text in texts:
+        name, sign, value = text.partition("<=" if "<=" in text else ">=")
+        try:
+            limits.setdefault(name.strip(), {})["max" if sign == "<=" else "min"] = float(value)
+        except ValueError:
+            raise InputError(
+                f"--limit {text}: write it in quotes, as in 'sidelobe_db<=-25' or 'gain_dbi>=12'"
+            ) from None
+    return limits

@@ -1,0 +1,163 @@
+"""Steers one set of amplitudes across a range of angles, and measures the array at each."""
+
+import math
+from dataclasses import dataclass, fields, replace
+from typing import Literal
+
+import numpy as np
+
+from beamsmith.antenna.beam import Beam
+from beamsmith.antenna.directions import above_horizon, unit_vectors
+from beamsmith.antenna.domains import Domain
+from beamsmith.antenna.elements import Isotropic
+from beamsmith.antenna.figures import Gauge
+from beamsmith.antenna.ideal import IdealArray
+from beamsmith.antenna.pattern import Pattern, mesh_peaks
+from beamsmith.arrays import Reals
+from beamsmith.errors import InputError
+from beamsmith.kernels.backend import Backend
+from beamsmith.problem.antenna import Hardware
+from beamsmith.problem.outcome import Outcome
+from beamsmith.problem.problem import Problem
+from beamsmith.reference.variables import nearest_step
+from beamsmith.solve.run import Monitor
+
+_USUAL_REACH_DEG, _USUAL_STEP_DEG = 60.0, 5.0
+
+# The main lobe and its mirror images have equal paths from all elements, and a grating lobe has
+# paths that differ by whole wavelengths.
+_PATHS_APART = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """One value per angle in each array. Infinity is a figure that does not exist, NaN unknown."""
+
+    along: Literal["theta", "phi"]
+    theta_deg: Reals
+    phi_deg: Reals
+    gain_dbi: Reals
+    directivity_dbi: Reals
+    realized_gain_dbi: Reals
+    """Gain less the power that the ports reflect."""
+    beam_level_db: Reals
+    """The power in the beam direction, against the design's at the same amplitudes."""
+    sidelobe_db: Reals
+    grating_lobe_db: Reals
+    grating_theta_deg: Reals
+    grating_phi_deg: Reals
+    hpbw_deg: Reals
+    pointing_error_deg: Reals
+    active_vswr: Reals
+
+    @property
+    def angle_deg(self) -> Reals:
+        """θ or φ, whichever is swept."""
+        return self.theta_deg if self.along == "theta" else self.phi_deg
+
+    @property
+    def columns(self) -> dict[str, Reals]:
+        return {name: getattr(self, name) for name in _COLUMNS}
+
+
+_COLUMNS = [field.name for field in fields(Scan)[1:]]
+
+
+def usual_angles(beam: Beam) -> Reals:
+    """60° to either side of broadside, or of the beam in an azimuth region."""
+    centre = beam.phi_deg if beam.region == "azimuth" else 0.0
+    return centre + np.arange(-_USUAL_REACH_DEG, _USUAL_REACH_DEG + 1, _USUAL_STEP_DEG)
+
+
+def run_scan(design: Outcome, angles_deg: Reals, monitor: Monitor) -> Scan:
+    problem, own = design.problem, design.assessment.gauges[0]
+    along: Literal["theta", "phi"] = "phi" if problem.beam.region == "azimuth" else "theta"
+    beams = [_beam(problem.beam, along, angle) for angle in angles_deg.tolist()]
+    if np.count_nonzero(own.pattern.weights) < 2:
+        raise InputError("`scan` steers by phase, which needs two or more driven elements")
+    monitor.stage("scanning", len(beams))
+    rows = []
+    for beam in beams:
+        weights = steered(problem, design.hardware, beam).weights[problem.antenna.driven]
+        gauge = Gauge(Pattern(own.pattern.model, weights), beam, problem.backend)
+        row = {"theta_deg": beam.theta_deg, "phi_deg": beam.phi_deg}
+        if gauge.has_beam:
+            row |= _measure(gauge, problem.backend)
+            row["beam_level_db"] = own.level_db(gauge.beam_power)
+        rows.append([row.get(name, math.nan) for name in _COLUMNS])
+        monitor.progress(len(rows))
+    return Scan(along, *np.transpose(rows))
+
+
+def _beam(own: Beam, along: str, angle_deg: float) -> Beam:
+    """The main lobe widens as it is steered, so its own minima end it and not `width_deg`."""
+    if along == "phi":
+        return replace(own, phi_deg=angle_deg, width_deg=None)
+    if abs(angle_deg) > 180:
+        raise InputError(f"`scan`: θ runs from −180° to 180°, and {angle_deg:g}° is outside that")
+    if not above_horizon(angle_deg) and (own.half_space or own.region == "hemisphere"):
+        raise InputError(f"`scan`: θ = {angle_deg:g}° is below the horizon; keep within ±90°")
+    return replace(own, theta_deg=angle_deg, width_deg=None)
+
+
+def steered(problem: Problem, design: Hardware, beam: Beam) -> Hardware:
+    """The design's own phases, with the steering phases changed to those of `beam`."""
+    turn = beam.direction - problem.beam.direction
+    phase_deg = design.phase_deg - 360 * (design.positions @ turn)
+    if step_deg := problem.variables.phase_step_deg:
+        phase_deg = nearest_step(phase_deg, step_deg, -np.inf, np.inf)
+    return replace(design, phase_deg=phase_deg)
+
+
+def _measure(gauge: Gauge, backend: Backend) -> dict[str, float]:
+    row = {name: getattr(gauge, name) for name in _COLUMNS if hasattr(Gauge, name)}
+    row["realized_gain_dbi"] = row["gain_dbi"] - _mismatch_db(gauge.pattern)
+    names = "grating_lobe_db", "grating_theta_deg", "grating_phi_deg"
+    return row | dict(zip(names, _grating_lobe(gauge, backend), strict=True))
+
+
+def _mismatch_db(pattern: Pattern) -> float:
+    """The power sent to the ports, against what they accept."""
+    if (matrices := pattern.model.port_matrices()) is None:
+        return math.nan
+    on = pattern.weights != 0
+    volts, amperes = ((matrix @ pattern.weights)[on] for matrix in matrices)
+    ohms = pattern.model.reference_ohms[on]
+    sent = float((np.abs(volts + ohms * amperes) ** 2 / (4 * ohms)).sum())
+    accepted = float(np.vdot(volts, amperes).real)
+    return 10 * math.log10(sent / accepted) if accepted > 0 else math.nan
+
+
+def _grating_lobe(gauge: Gauge, backend: Backend) -> tuple[float, float, float]:
+    """The level and the direction of the highest one in the region.
+
+    It lies where the elements, steered ideally, add up again to at least half the beam's power.
+    """
+    beam, pattern = gauge.beam, gauge.pattern
+    on = pattern.weights != 0
+    positions, amplitude = pattern.model.positions[on], np.abs(pattern.weights[on])
+    weights = amplitude / amplitude.sum() * np.exp(-2j * np.pi * (positions @ beam.direction))
+    factor = Pattern(IdealArray(positions, Isotropic(), backend), weights)
+    domain: Domain = beam.sky() if beam.two_dimensional else beam.box(None, None)
+
+    def apart(theta_deg: Reals, phi_deg: Reals) -> Reals:
+        turns = unit_vectors(theta_deg, phi_deg) - beam.direction
+        return np.array([np.ptp(positions @ turn) for turn in turns])
+
+    mesh = pattern.mesh(domain)
+    power = factor.power(*domain.angles(mesh.points))
+    tops = mesh_peaks(mesh, power)
+    points = mesh.points[tops[power[tops] >= 1 / 4]]
+    found = factor.climb(domain, points, mesh.steps)
+    points = points[(found.power >= 1 / 2) & (apart(found.theta_deg, found.phi_deg) > _PATHS_APART)]
+    if len(points):
+        # The element's pattern pulls each lobe aside, or leaves none of it but a slope.
+        found = pattern.climb(domain, points, mesh.steps, halvings=12)
+        (lobes,) = np.nonzero(apart(found.theta_deg, found.phi_deg) > _PATHS_APART)
+        if len(lobes):
+            top = lobes[np.argmax(found.power[lobes])]
+            if np.isnan(found.power[top]):
+                return math.nan, math.nan, math.nan
+            level_db = gauge.level_db(float(found.power[top]))
+            return level_db, float(found.theta_deg[top]), float(found.phi_deg[top])
+    return -math.inf, math.nan, math.nan

@@ -1,0 +1,1 @@
+"""How a design fares on imperfect hardware: errors → builds → readings → statistics."""

@@ -1,0 +1,108 @@
+"""A design, and what is measured on each build of it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from beamsmith.arrays import Reals
+from beamsmith.errors import InputError
+from beamsmith.problem.antenna import Hardware
+from beamsmith.problem.assessment import Assessment
+from beamsmith.problem.problem import Problem
+from beamsmith.problem.requirements import Requirement
+from beamsmith.study.tolerance.imperfections import Builds
+from beamsmith.study.tolerance.pointing import Stencil
+
+# These describe the settings and the drawing, not the antenna that is built from them.
+OF_THE_DRAWING = ("taper_efficiency", "dynamic_range_db", "aperture")
+
+_CUT_SAMPLES_PER_LOBE = 8
+_FEWEST_CUT_STEPS, _MOST_CUT_STEPS = 360, 3600
+
+
+class Readings(NamedTuple):
+    """A row per build, all NaN for one that has no beam. What does not exist is infinite."""
+
+    figures: Reals  # at the spec's `frequency`
+    reached: Reals  # for each requirement, at its worst frequency
+    levels_db: Reals  # along the cut, relative to the build's own beam
+
+
+class Reader(Protocol):
+    @property
+    def batch(self) -> int:
+        """How many builds take a moment to read."""
+
+    def read(self, builds: Builds) -> Readings: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Bench:
+    """As a `Reader`, it gives each build its own converged model and a full assessment."""
+
+    problem: Problem
+    hardware: Hardware
+    figures: tuple[str, ...]
+    requirements: tuple[Requirement, ...]
+    theta_deg: Reals  # the cut along which the envelope is taken
+    phi_deg: Reals
+    stencil: Stencil
+
+    batch = 1
+
+    @classmethod
+    def of(cls, design: Assessment) -> "Bench":
+        problem, pattern = design.problem, design.gauges[0].pattern
+        beam, cut = problem.beam, problem.beam.region_cut
+        requirements = tuple(r for r in problem.requirements if r.name not in OF_THE_DRAWING)
+
+        # The angles of the peak have a spread only along a cut: round a pole they mean nothing.
+        along = None if beam.two_dimensional else f"peak_{cut.along}_deg"
+        left_out = {*OF_THE_DRAWING, "peak_theta_deg", "peak_phi_deg"} - {along}
+        # Errors put faint ripples into every null, and each would count as a lobe in this mean.
+        left_out |= {"mean_sidelobe_db"} - {r.name for r in requirements}
+        known = [name for name, value in design.figures().items() if not np.isnan(value)]
+        figures = tuple(name for name in known if name not in left_out)
+
+        span_deg = cut.high_deg - cut.low_deg
+        steps = _CUT_SAMPLES_PER_LOBE * span_deg / pattern.extent.lobe_deg(cut.normal)
+        steps = min(max(steps, _FEWEST_CUT_STEPS), _MOST_CUT_STEPS)
+        theta_deg, phi_deg = cut.angles(np.linspace(cut.low_deg, cut.high_deg, round(steps) + 1))
+        covered = pattern.model.covers(theta_deg, phi_deg)
+        angles, stencil = (theta_deg[covered], phi_deg[covered]), Stencil(design.gauges[0])
+        return cls(problem, design.hardware, figures, requirements, *angles, stencil)
+
+    def read(self, builds: Builds) -> Readings:
+        each = (builds.hardware(self.hardware, build) for build in range(len(builds)))
+        return joined([self.read_one(hardware) for hardware in each])
+
+    def read_one(self, hardware: Hardware) -> Readings:
+        sizes = len(self.figures), len(self.requirements), len(self.theta_deg)
+        nothing = Readings(*(np.full((1, size), np.nan) for size in sizes))
+        try:
+            build = Assessment(self.problem, hardware)
+        except InputError:  # wires that touch
+            return nothing
+        if not build.has_beam:
+            return nothing
+        gauge, reached = build.gauges[0], {c.requirement: c.reached for c in build.checks}
+        with np.errstate(divide="ignore"):
+            shares = gauge.pattern.power(self.theta_deg, self.phi_deg) / gauge.beam_power
+            levels_db = 10 * np.log10(shares)
+        return Readings(
+            np.array([[build.figure(name) for name in self.figures]]),
+            np.array([[reached[requirement] for requirement in self.requirements]]),
+            levels_db[None],
+        )
+
+
+def joined(parts: list[Readings]) -> Readings:
+    return Readings(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+
+
+def margins(requirements: tuple[Requirement, ...], reached: Reals) -> Reals:
+    """`Requirement.margin` for a last axis of requirements."""
+    low, high = np.reshape([(r.low, r.high) for r in requirements], (-1, 2)).T
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.fmin(reached - low, high - reached))
