@@ -109,6 +109,8 @@ def _with_arrays(value: Any, arrays: bytes) -> Any:
 
 def revive(kind: type[Record], stored: Any) -> Record:
     """A record from what `parse_checkpoint` made of it. The caller's code names every class."""
+    if not isinstance(stored, dict):
+        raise DamageError("a record is of no known kind")
     try:
         return typing.cast(Record, _revive(kind, stored))
     except (TypeError, KeyError, AttributeError) as error:

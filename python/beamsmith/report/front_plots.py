@@ -67,7 +67,6 @@ def _scatter(front: Front, ax: Axes, across: int, up: int) -> Axes:
     ax.set_xlabel(_quantity(front, across).axis_label)
     ax.set_ylabel(_quantity(front, up).axis_label)
     ax.margins(0.08)
-    ax.locator_params(nbins=6)
     # Without this, rounding errors would be blown up to fill the axis.
     for k, set_limits in ((across, ax.set_xlim), (up, ax.set_ylim)):
         values = front.figures[np.isfinite(front.figures[:, k]), k]
@@ -122,9 +121,10 @@ def front_pictures(front: Front) -> list[Picture]:
 
     def draw(figure: Figure) -> None:
         for place, pair in enumerate(pairs, 1):
-            _scatter(
+            ax = _scatter(
                 front, style.axes(figure.add_subplot(len(pairs) // columns, columns, place)), *pair
             )
+            ax.locator_params("x", nbins=12 // columns)
         handles, labels = figure.axes[0].get_legend_handles_labels()
         figure.legend(handles, labels, loc="outside upper left", ncols=5, frameon=False)
 

@@ -18,6 +18,7 @@ from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.cost import build_cost
 from beamsmith.problem.problem import Problem
 from beamsmith.problem.requirements import Objective
+from beamsmith.reference.plan import FURTHEST_DB
 from beamsmith.solve.dispatch import normalised
 from beamsmith.solve.driver import Search
 from beamsmith.solve.journal import Journal
@@ -34,7 +35,8 @@ _ENDS_SHARE, _POLISH_SHARE = 0.15, 0.6
 _WITH_POLISH, _WITHOUT_POLISH = 12, 3
 _END_SIGMA, _POLISH_SIGMA = 0.2, 0.02
 # Keeps a descent from giving up much of one objective for nothing in another.
-_TIE_BREAK = 1e-3
+_TIE_BREAK = 0.02
+_CLEAR_GAIN = 0.05  # of an objective's range on the front
 _POINTS_PER_TASK = 5
 _MOST_CORRECTIONS = 2
 _TOLERABLE_MISSES = 0.25
@@ -238,10 +240,17 @@ def evolve_front(
 
 
 def _undominated(whole: Front) -> Front:
-    """In order of the objectives, and only one of points whose stated figures would be the same."""
+    """In order of the objectives, with no point that only an unstated digit keeps on the front."""
     kept = np.flatnonzero(whole.ranking.on_front)
-    resolutions = [objective.resolution for objective in whole.problem.objectives]
-    costs = np.where(whole.still, 0, whole.costs)[kept]
-    order = np.lexsort(costs.T[::-1])
-    distinct = np.unique(np.round(costs[order] / resolutions), axis=0, return_index=True)[1]
-    return replace(whole, points=tuple(whole.points[k] for k in kept[order[np.sort(distinct)]]))
+    resolutions = np.array([objective.resolution for objective in whole.problem.objectives])
+    costs = np.where(whole.still, 0, np.clip(whole.costs, -FURTHEST_DB, 1e9))[kept] / resolutions
+    clear = np.maximum(_CLEAR_GAIN * np.ptp(costs, axis=0), 2 * len(resolutions))
+    # In this order, a point comes after any that is much better in one and barely worse in all.
+    chosen: list[int] = []
+    for index in np.argsort(costs.sum(axis=1), kind="stable"):
+        gains = costs[index] - costs[chosen]
+        beaten = (gains > -1).all(axis=1) & (gains > clear).any(axis=1)
+        if not (beaten | (np.abs(gains) < 0.5).all(axis=1)).any():
+            chosen.append(index)
+    ordered = kept[chosen][np.lexsort(costs[chosen].T[::-1])]
+    return replace(whole, points=tuple(whole.points[k] for k in ordered))

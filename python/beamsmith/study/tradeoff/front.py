@@ -136,12 +136,11 @@ class Front:
 
     def outcome(self, index: int) -> Outcome:
         if index not in self._outcomes:
-            role = ", the fuzzy compromise" * (index == self.ranking.index)
             self._outcomes[index] = Outcome(
                 self.problem,
                 self.points[index].hardware,
                 self.method,
-                f"{self.route}: point {index + 1} of {len(self.points)}{role}",
+                f"{self.route}, point {index + 1} of {len(self.points)}",
                 self.problem.spec.solver.seed,
                 self.evaluations,
                 notes=self.notes,

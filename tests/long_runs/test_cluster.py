@@ -1,0 +1,127 @@
+import json
+import multiprocessing
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager
+from types import SimpleNamespace
+
+import pytest
+
+import beamsmith as bs
+from beamsmith.solve.run import Monitor
+from beamsmith.study import cluster as clusters
+
+# Even with no dashboard, Dask serves a status page, which must stay on this machine too.
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+OBJECTIVES = [{"figure": "hpbw_deg", "sense": "minimize"}, {"figure": "sidelobe_db", "target": -30}]
+COMPARE = {"methods": "de,gsa", "runs": 8, "evaluations": 5000}
+
+
+@pytest.fixture
+def spec(tmp_path):
+    (tmp_path / "places.csv").write_text("x\n0\n0.5\n1.1\n1.6\n2\n2.5\n")
+    return {
+        "array": {"layout": "file", "path": tmp_path / "places.csv", "unit": "wavelength"},
+        "beam": {"theta": 0, "width_deg": 50, "region": "elevation"},
+        "vary": {"amplitude": [0, 1]},
+    }
+
+
+@contextmanager
+def started(folder, *arguments):
+    command = [sys.executable, "-m", "dask", *map(str, arguments), *LOOPBACK]
+    with subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    distributed = pytest.importorskip("distributed")
+    folder = tmp_path_factory.mktemp("dask")
+    card = folder / "scheduler.json"
+    worker = ["worker", "--scheduler-file", card, "--no-nanny", "--nthreads", 1]
+    with ExitStack() as stack:
+        scheduler = stack.enter_context(
+            started(folder, "scheduler", "--port", 0, "--scheduler-file", card)
+        )
+        workers = [
+            stack.enter_context(started(folder, *worker, "--local-directory", folder))
+            for _ in range(2)
+        ]
+        while not (card.exists() and card.read_text().endswith("}")):
+            assert scheduler.poll() is None
+            time.sleep(0.05)
+        address = json.loads(card.read_text())["address"]
+        with distributed.Client(address, set_as_default=False, timeout=60) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield SimpleNamespace(address=address, workers=workers)
+
+
+def on_progress(monkeypatch, action):
+    """Tasks have a monitor of their own, so this is called only as their results arrive."""
+    monkeypatch.setattr(Monitor, "progress", lambda monitor, done, best="": action(done))
+
+
+def without_times(comparison):
+    return [run | {"seconds": 0} for run in comparison.to_dict()["runs"]]
+
+
+@pytest.mark.parametrize("method", [None, "gsa"])
+def test_a_tradeoff_needs_no_file_on_the_workers(cluster, spec, method, monkeypatch):
+    spec |= {"objective": OBJECTIVES, "solver": {"population": 8}}
+    options = {"method": method, "evaluations": 100 if method else 9000}
+    local = bs.tradeoff(spec, **options).to_dict()
+    monkeypatch.setattr(Monitor, "stage", lambda *_: spec["array"]["path"].unlink(missing_ok=True))
+    assert bs.tradeoff(spec, cluster=cluster.address, **options).to_dict() == local
+
+
+def test_a_worker_killed_in_mid_run_changes_no_result(cluster, spec, monkeypatch):
+    spec["goal"] = {"minimize": "sidelobe_db"}
+    local = without_times(bs.compare(spec, **COMPARE))
+    on_progress(monkeypatch, lambda done: done == 2 and cluster.workers[0].kill())
+    assert without_times(bs.compare(spec, cluster=cluster.address, **COMPARE)) == local
+    assert cluster.workers[0].wait(10) != 0
+
+
+def test_a_worker_of_another_release_is_named(cluster, monkeypatch):
+    monkeypatch.setattr(clusters, "__version__", "99.0")
+    with pytest.raises(bs.InputError, match=r"worker tcp://127.0.0.1.* install beamsmith 99\.0"):
+        bs.compare("example:linear16", cluster=cluster.address)
+
+
+def test_a_pool_of_processes_serves_too(spec):
+    spec["objective"] = OBJECTIVES
+    options = {"weightings": [[1, 1], [1, 0.1]], "evaluations": 200}
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        pooled = bs.tradeoff(spec, executor=pool, **options)
+    assert pooled.to_dict() == bs.tradeoff(spec, **options).to_dict()
+
+
+def test_a_missing_extra_gives_the_line_that_installs_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(bs.InputError, match=r'pip install "beamsmith\[cluster\]"'):
+        bs.compare("example:linear16", cluster="tcp://127.0.0.1:0")
+
+
+def test_a_scheduler_that_does_not_answer(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(clusters, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(bs.InputError, match="no Dask scheduler answers"):
+            bs.compare("example:linear16", cluster=f"127.0.0.1:{deaf.getsockname()[1]}")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"executor": 4}, "must be a concurrent"), ({"executor": 4, "cluster": ""}, "not both")],
+)
+def test_bad_choices(options, message):
+    with pytest.raises(bs.InputError, match=message):
+        bs.compare("example:linear16", **options)
