@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,9 +11,10 @@ import beamsmith as bs
 from beamsmith.cli.main import app
 from beamsmith.formats.candidates import read_weightings
 from beamsmith.fuzzy.compromise import non_dominated, rank_candidates
+from support import ROOT
 
 # The 18 runs of each search that Mohanty, Swain and Mangaraj (2018) print, and their targets.
-TABLES = {name: Path(__file__).with_name(f"compromise-{name}.csv") for name in ("bbo", "gsa")}
+TABLES = {name: ROOT / f"bench/published/compromise-{name}.csv" for name in ("bbo", "gsa")}
 TARGETS = {"directivity_dbi": 21, "beamwidth_deg": 25, "sidelobe_db": -21, "front_to_back_db": 2}
 SMALL = {"gain": [10, 14, 13, 12], "price": [1, 9, 3, 4]}
 AIMS = {"gain": "maximize", "price": "minimize"}

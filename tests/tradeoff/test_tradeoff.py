@@ -1,7 +1,6 @@
 import csv
 import json
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +9,7 @@ from typer.testing import CliRunner
 
 import beamsmith as bs
 from beamsmith.cli.main import app
+from support import ROOT
 
 WIDTH = {"figure": "fnbw_deg", "sense": "minimize"}
 LOBES = {"figure": "sidelobe_db", "sense": "minimize"}
@@ -185,7 +185,7 @@ def test_the_reference_backend_reports_true_figures_too():
 @pytest.mark.parametrize("method", ["bbo", "gsa"])
 def test_sixteen_wires_come_out_ahead_of_the_study(method):
     """The two weightings that won there, with 19.04 and 19.08 dBi, at −12.8 and −12.9 dB."""
-    table = np.loadtxt(Path(__file__).with_name("compromise-bbo.csv"), delimiter=",", skiprows=1)
+    table = np.loadtxt(ROOT / "bench/published/compromise-bbo.csv", delimiter=",", skiprows=1)
     options = {"method": method, "weightings": table[[2, 15], 1:5]}
     with pytest.warns(bs.BeamsmithWarning):
         found = bs.tradeoff("example:wires16-tradeoff", **options)
