@@ -73,6 +73,8 @@ def _band(outcome: Outcome) -> list[Block]:
 
 
 def _layout(outcome: Outcome) -> list[Block]:
+    if len(outcome.hardware.positions) == 1 and wire_model(outcome) is None:
+        return []
     shape = layout_shape(outcome)
     inches = (WIDE[0], _STRIP_INCHES + 6.5 * shape) if shape < 0.25 else HALF
     idle = "" if outcome.hardware.amplitude.all() else " Elements with no weight are grey."

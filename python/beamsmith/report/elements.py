@@ -61,7 +61,12 @@ def _shapes(outcome: Outcome) -> Reals:
     """Each element's point (n, 1, 3), or each wire's two ends (n, 2, 3)."""
     if (model := wire_model(outcome)) is None:
         return outcome.hardware.positions[:, None]
-    return np.stack([model.geometry.starts, model.geometry.ends], axis=1)
+    # A deck's fed elements follow its feeds, and the others keep the order of their wires.
+    fed = [feed.gap.wire for feed in model.structure.feeds]
+    wires = np.full(len(outcome.hardware.positions), -1)
+    wires[outcome.problem.antenna.driven] = fed
+    wires[wires < 0] = np.setdiff1d(np.arange(len(model.structure.wires)), fed)
+    return np.stack([model.geometry.starts, model.geometry.ends], axis=1)[wires]
 
 
 def _view(shapes: Reals) -> list[int]:

@@ -168,14 +168,19 @@ def circumstances(outcome: Outcome) -> list[Fact]:
 
 def _array(outcome: Outcome) -> str:
     problem, amplitude = outcome.problem, outcome.hardware.amplitude
-    hertz, kind = problem.antenna.frequency_hz, str(problem.spec.element.kind)
+    hertz, element = problem.antenna.frequency_hz, problem.spec.element
     at = f" at {frequency(hertz)}" if hertz else ""
     if model := wire_model(outcome):
-        feeds = model.structure.feeds
-        drive = " or ".join(sorted({feed.drive for feed in feeds}))
-        fed = counted(len(feeds), f"{drive} feed")
-        return f"{counted(len(amplitude), 'wire')}{at}, with coupling; {fed}"
+        wires, feeds = model.structure.wires, model.structure.feeds
+        fed = counted(len(feeds), " or ".join(sorted({feed.drive for feed in feeds})) + " feed")
+        return f"{counted(len(wires), 'wire')}{at}{', coupled' * (len(wires) > 1)}, with {fed}"
+
+    coupling, kind = "; coupling is not modelled", str(element.kind)
+    if element.kind == "file":
+        from beamsmith.antenna.imported.model import EmbeddedPatterns  # brings in SciPy
+
+        kind = "imported"
+        if isinstance(outcome.assessment.gauges[0].pattern.model, EmbeddedPatterns):
+            coupling = "; each has its own embedded pattern, which holds the coupling"
     off = f", {int((amplitude == 0).sum()):,} of them off" if not amplitude.all() else ""
-    if kind == "file":
-        return f"{counted(len(amplitude), 'element')} with imported patterns{at}{off}"
-    return f"{counted(len(amplitude), f'{kind} element')}{at}{off}; coupling is not modelled"
+    return counted(len(amplitude), f"{kind} element") + at + off + coupling * (len(amplitude) > 1)
