@@ -93,15 +93,15 @@ def test_the_feeds_of_a_deck_are_optimised_and_written_back(saved, tmp_path):
 
 def test_symbols_are_varied_and_written_back(saved, tmp_path):
     text = DIPOLE.format("").replace(".75 0 0 1.25", "-Half 0 0 Half").replace("GE 1", "GE")
-    text = f"SY Half = 0.26 ' too long\n{text}"
+    text = f"SY Half = 0.26 ' too long\n{text}".replace("\n", "\r\n")
     vary = {"symbols": {"half": [-0.05, 0.3]}}  # some of these make no wire
     spec = spec_of(saved(text), vary=vary, goal={"minimize": "active_vswr"})
-    best = bs.design(spec, evaluations=250, output=tmp_path / "out", report=False)
+    best = bs.design(spec, evaluations=100, output=tmp_path / "out", report=False)
     half = best.to_dict()["symbols"]["half"]
     assert 0.232 < half < 0.24  # a thin dipole resonates at about 0.475 wavelengths
     assert best.lengths == pytest.approx([2 * half])
     bs.export(tmp_path / "out", tmp_path / "new.nec", format="deck")
-    assert (tmp_path / "new.nec").read_text() == text.replace("0.26", f"{half:.12g}")
+    assert (tmp_path / "new.nec").read_bytes().decode() == text.replace("0.26", f"{half:.12g}")
     assert bs.analyze(tmp_path / "new.nec").impedance_ohms == pytest.approx(best.impedance_ohms)
 
     saved(text.replace("-Half", "-.2"))

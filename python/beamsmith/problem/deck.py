@@ -18,7 +18,7 @@ from beamsmith.errors import InputError, blaming, unknown
 from beamsmith.formats.nec.cards import assignment
 from beamsmith.formats.nec.deck import Deck
 from beamsmith.formats.nec.reader import obey_cards, whole_cards
-from beamsmith.formats.text import read_text
+from beamsmith.formats.text import read_bytes, read_text
 from beamsmith.kernels.backend import Backend
 from beamsmith.problem.antenna import Antenna, Hardware, Probe, Remodelled, Symbol
 from beamsmith.problem.deck_wires import DeckWires, deck_wires
@@ -44,15 +44,16 @@ class DeckAntenna(Antenna):
         _check_tables(spec)
         self._table = table
         self.text = read_text(table.path, table.encoding)
+        self.line_end = "\r\n" if b"\r" in read_bytes(table.path) else "\n"
         self._latest: tuple[Mapping[str, float], Deck, DeckWires] | None = None
         self._unbent: Hardware | None = None
         with blaming(table.path):
             self._cards = whole_cards(self.text)
             self._deck, self._wires = self.read({})
-        self.hertz = spec.frequency_hz or self._deck.frequency_hz
-        self._per_metre = self.hertz / LIGHT_SPEED_M_PER_S
+        self._hertz = spec.frequency_hz or self._deck.frequency_hz
+        self._per_metre = self._hertz / LIGHT_SPEED_M_PER_S
         self._elements = _elements(self._wires.structure)
-        super().__init__(table_placement(self._elements.positions * self._per_metre), self.hertz)
+        super().__init__(table_placement(self._elements.positions * self._per_metre), self._hertz)
         # A symbol may set a source too, unless the spec takes that in hand.
         given, vary = spec.weights, spec.vary
         self._sets_amplitude = given.amplitude is None and not (
@@ -128,7 +129,7 @@ class DeckAntenna(Antenna):
                 shifts_m = (hardware.positions - self._unbent.positions)[rows] / self._per_metre
                 stretches_m = (hardware.lengths - self._unbent.lengths)[rows] / self._per_metre
                 structure = bent(structure, shifts_m, stretches_m)
-            return WireModel(structure, ratio * self.hertz, backend=backend)
+            return WireModel(structure, ratio * self._hertz, backend=backend)
 
     def pliable(self, design: Hardware) -> "DeckAntenna":
         antenna = copy(self)

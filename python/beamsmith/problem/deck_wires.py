@@ -91,7 +91,7 @@ def _network(link: Cable | Network, first: Gap, second: Gap, sign: float) -> Lin
 
 def _merge(deck: Deck) -> tuple[list[Wire], dict[int, _Piece]]:
     neighbours = _continuations(deck.wires)
-    fed = [source.at.wire for source in deck.sources]
+    first_source = {x.at.wire: number for number, x in reversed(list(enumerate(deck.sources)))}
     wires: list[Wire] = []
     pieces: dict[int, _Piece] = {}
     for index in range(len(deck.wires)):
@@ -99,7 +99,10 @@ def _merge(deck: Deck) -> tuple[list[Wire], dict[int, _Piece]]:
             continue
         chain = _chain(index, neighbours)
         # A wire runs the way of its first source, so that the source keeps its sign.
-        if any(dict(chain)[wire] for wire in [wire for wire in fed if wire in dict(chain)][:1]):
+        fed = sorted(
+            (first_source[wire], backward) for wire, backward in chain if wire in first_source
+        )
+        if fed and fed[0][1]:
             chain = [(wire, not backward) for wire, backward in reversed(chain)]
         members = [deck.wires[wire] for wire, _ in chain]
         start, end = members[0].point(chain[0][1]), members[-1].point(not chain[-1][1])

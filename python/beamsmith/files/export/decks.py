@@ -25,7 +25,7 @@ _IDEAL_RADIUS = 1e-5
 def plain_deck(job: Job) -> Written:
     outcome, model, notes = job.outcome, job.model, []
     antenna, element = outcome.problem.antenna, outcome.problem.spec.element
-    hertz = job.frequency_hz or LIGHT_SPEED_M_PER_S
+    hertz = job.hertz
     if isinstance(antenna, DeckAntenna):
         deck = replace(_own_deck(job, antenna), frequency_hz=hertz)
     elif isinstance(model, WireModel):
@@ -37,9 +37,8 @@ def plain_deck(job: Job) -> Written:
         raise InputError(f'a NEC deck holds wires, and these elements are of kind "{element.kind}"')
     beam, gain_dbi = outcome.problem.beam, outcome.assessment.figure("gain_dbi")
     comments = [job.title, f"beamsmith finds {gain_dbi:.2f} dBi toward the first RP card"]
+    comments += job.frequency_notes
     comments += [f"{name} = {value:.10g}" for name, value in outcome.hardware.symbols.items()]
-    if job.frequency_hz is None:
-        comments.append("The spec has no frequency, so here a wavelength is one metre")
     deck = refined(replace(deck, comments=tuple(comments)), LIGHT_SPEED_M_PER_S / hertz)
     return job.text(format_deck(deck, (beam.theta_deg, beam.phi_deg)), *notes)
 
@@ -49,14 +48,20 @@ def revised_deck(job: Job) -> Written:
     antenna, symbols = job.outcome.problem.antenna, job.outcome.hardware.symbols
     if not isinstance(antenna, DeckAntenna):
         raise InputError('this design does not come from a deck; use the format "nec"')
-    before, after = antenna.read(symbols)[0].sources, _own_deck(job, antenna).sources
+    deck = antenna.read(symbols)[0]
+    before, after = deck.sources, _own_deck(job, antenna).sources
     # A source that still follows from the symbols keeps its formula.
     changed = [
         new
         for old, new in zip(before, after, strict=True)
         if abs(new.value - old.value) > 1e-9 * abs(old.value)
     ]
-    return job.text(revise_deck(antenna.text, symbols, changed))
+    text = revise_deck(antenna.text, symbols, changed).replace("\n", antenna.line_end)
+    if math.isclose(deck.frequency_hz, job.hertz):
+        return job.text(text)
+    return job.text(
+        text, f"the deck keeps its own frequency, not the spec's {job.hertz / 1e6:g} MHz"
+    )
 
 
 def _own_deck(job: Job, antenna: DeckAntenna) -> Deck:

@@ -6,6 +6,7 @@ from pathlib import Path
 from beamsmith.antenna.model import Model
 from beamsmith.arrays import Complexes
 from beamsmith.problem.outcome import Outcome
+from beamsmith.problem.spec.values import LIGHT_SPEED_M_PER_S
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,15 @@ class Job:
     @property
     def frequency_hz(self) -> float | None:
         return self.outcome.problem.antenna.frequency_hz
+
+    @property
+    def hertz(self) -> float:
+        """For formats that must state a frequency. Without one, a wavelength is a metre."""
+        return self.frequency_hz or LIGHT_SPEED_M_PER_S
+
+    @property
+    def frequency_notes(self) -> list[str]:
+        return [] if self.frequency_hz else ["the spec has no `frequency`, so a wavelength is 1 m"]
 
     @property
     def title(self) -> str:

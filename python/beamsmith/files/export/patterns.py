@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,8 +31,8 @@ def ffd(job: Job) -> Written:
 
 
 def ffs(job: Job) -> Written:
-    pattern = _whole_array(job)
-    return job.text(cst_source.format_ffs(pattern), *pattern.notes)
+    pattern = replace(_whole_array(job), frequency_hz=job.hertz)
+    return job.text(cst_source.format_ffs(pattern), *pattern.notes, *job.frequency_notes)
 
 
 def pattern_table(job: Job) -> Written:
@@ -42,8 +43,6 @@ def pattern_table(job: Job) -> Written:
 def embedded(job: Job) -> Written:
     """An HFSS index, and beside it a .ffd for each port with its phase origin on that port."""
     model, antenna = job.model, job.outcome.problem.antenna
-    if job.frequency_hz is None:
-        raise InputError("an index gives positions in metres; give the spec a `frequency`")
     if job.path.suffix.lower() != ".txt":
         raise InputError("the index of embedded patterns must end in .txt")
     positions = job.outcome.hardware.positions[antenna.driven]
@@ -56,11 +55,11 @@ def embedded(job: Job) -> Written:
     stems = tuple(f"{stem}_{element + 1}" for element in antenna.driven)
     own = antenna.placement.names
     names = tuple(own[i] if own else f"Port{i + 1}:1" for i in antenna.driven)
-    index = hfss.ElementIndex(names, stems, positions * LIGHT_SPEED_M_PER_S / job.frequency_hz)
-    written = job.text(hfss.format_index(index), *notes)
+    index = hfss.ElementIndex(names, stems, positions * LIGHT_SPEED_M_PER_S / job.hertz)
+    written = job.text(hfss.format_index(index), *notes, *job.frequency_notes)
     for port, name in enumerate(stems):
         volts = fields[..., port].reshape(len(thetas), len(phis), 2)
-        text = hfss.format_ffd(FarField(thetas, phis, volts, job.frequency_hz))
+        text = hfss.format_ffd(FarField(thetas, phis, volts, job.hertz))
         written.files[job.path.with_name(f"{name}.ffd")] = text.encode()
     return written
 
@@ -90,14 +89,13 @@ def msi_cuts(job: Job) -> Written:
 
 
 def _whole_array(job: Job) -> FarField:
-    """It is scaled to accept one watt, or else to radiate one, so that a reader gets its gain."""
+    """The field of the weights as they are, with the powers that give its directivity and gain."""
     model, weights = job.model, job.port_weights
     thetas, phis, notes = _grid(job, model, np.zeros((1, 3)))
     field = _field(model, weights, thetas.repeat(len(phis)), np.tile(phis, len(thetas)))
+    volts = field.reshape(len(thetas), len(phis), 2)
     powers = model.radiated_power(weights), model.accepted_power(weights)
-    reference = powers[1] or powers[0] or 1 / WATTS_PER_VOLT_SQUARED
-    volts = field.reshape(len(thetas), len(phis), 2) / math.sqrt(reference * WATTS_PER_VOLT_SQUARED)
-    radiated_w, accepted_w = (power and power / reference for power in powers)
+    radiated_w, accepted_w = (power and power * WATTS_PER_VOLT_SQUARED for power in powers)
     return FarField(
         thetas, phis, volts, job.frequency_hz, radiated_w, accepted_w, accepted_w, notes=notes
     )

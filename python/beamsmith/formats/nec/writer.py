@@ -1,5 +1,6 @@
 """Write a deck that any NEC-2 engine runs, or put new values into a user's own deck."""
 
+import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -57,8 +58,7 @@ def revise_deck(text: str, values: Mapping[str, float], sources: Iterable[Source
             source = by_line[card.line]
             value = source.value / -source.gyrator_s if source.gyrator_s else source.value
             fields = [*card.fields, "0", "0"][:4] + [f"{x:.10g}" for x in _parts(_audible(value))]
-            _, mark, comment = line.partition("'")
-            lines[card.line - 1] = f"EX {' '.join(fields)} {mark}{comment}".rstrip()
+            lines[card.line - 1] = " ".join(["EX", *fields, *re.findall("['!].*", line)])
     return "\n".join(lines)
 
 
