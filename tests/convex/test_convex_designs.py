@@ -280,4 +280,4 @@ def test_coupled_dipoles_keep_their_figures_in_nec2c():
     built = row(best.positions[:, 0], best.lengths, 0.001)
     answer = nec2c.run(built, best.weights, [(theta, 0) for theta in theta_deg])
     assert answer.gain_dbi[0] == pytest.approx(best.figures.gain_dbi, abs=0.05)
-    assert answer.gain_dbi[1:].max() - answer.gain_dbi[0] == pytest.approx(best.value, abs=0.3)
+    assert answer.gain_dbi[1:].max() - answer.gain_dbi[0] == pytest.approx(best.value, abs=0.05)

@@ -15,6 +15,7 @@ from beamsmith.solve.convex.sequence import Options, Settled, settle
 
 # In radians across a lower mask. A level phase tends to stay level, and is seldom the best.
 _BENDS = (2.0, 0.7, 4.0, 0.0)
+_MOST_VARIABLES_RETRIED = 100
 _GOAL_STEP = 0.002  # degrees or dB
 _WIDEST = {"dynamic_range_db": 120.0, "pointing_error_deg": 89.0}
 
@@ -107,13 +108,17 @@ def tightest(
 
 def _bends(problem: Problem) -> tuple[float, ...]:
     shaped = any(r.zone and r.lowest for r in problem.requirements)
-    return _BENDS if shaped and problem.variables.phase_offset_deg.varies else (0.0,)
+    if not shaped or not problem.variables.phase_offset_deg.varies:
+        return (0.0,)
+    return _BENDS if problem.variables.dimension <= _MOST_VARIABLES_RETRIED else _BENDS[:1]
 
 
 def best_attempt(problem: Problem, geometry: Hardware, options: Options) -> Attempt:
     figure = problem.goal and problem.goal.figure
     if figure in SHAPING and (found := tightest(problem, geometry, figure, _GOAL_STEP, options)):
-        return Attempt(Formulation(problem, geometry), found.settled, found.excess)
+        least = Attempt(Formulation(problem, geometry), found.settled, found.excess)
+        if all(check.met for check in least.assessment.checks if check.requirement.name == figure):
+            return least
     attempts = []
     for bend in _bends(problem):
         attempts.append(_attempt(Formulation(problem, geometry, bend), options))

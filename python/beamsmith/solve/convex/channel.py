@@ -11,6 +11,7 @@ from beamsmith.antenna.model import Model
 from beamsmith.antenna.pattern import Extent, Pattern
 from beamsmith.arrays import Complexes, Reals
 from beamsmith.kernels.backend import Backend
+from beamsmith.solve.convex.program import independent
 from beamsmith.solve.convex.space import WeightSpace
 
 _ENTRIES_AT_ONCE = 200_000
@@ -34,7 +35,7 @@ class Channel:
     @cached_property
     def beam_rows(self) -> Reals:
         """One block (1, p, unknowns) whose size is that of the field in the beam direction."""
-        return self.size_rows(*self.beam_angles)[0]
+        return independent(self.space.rows(self.model.port_fields(*self.beam_angles))[0])[None]
 
     @cached_property
     def port_field(self) -> float:

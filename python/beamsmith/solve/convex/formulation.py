@@ -83,8 +83,7 @@ class Formulation:
         )
         for requirement in self.problem.requirements:
             if requirement.name == "dynamic_range_db":
-                # All that counts as meeting the limit, which proofs must cover, and no more.
-                share = 10 ** (-max(requirement.high + TOLERANCE * (1 - 1e-6), 0) / 20)
+                share = 10 ** (-max(requirement.high, 0) / 20)
                 space = replace(space, least_share=max(space.least_share, share))
         return space
 

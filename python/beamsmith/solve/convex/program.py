@@ -16,6 +16,7 @@ from beamsmith.limits import MATRIX_ENTRIES
 
 # Below this share of a block's largest squared singular value, a direction is rounding error.
 NO_RANK = 1e-14
+ROUNDING = 1e-12
 
 
 def thinned(blocks: Reals) -> Reals:
@@ -27,6 +28,13 @@ def thinned(blocks: Reals) -> Reals:
     rank = np.max(np.sum(squares > NO_RANK * squares[:, -1:], axis=1), initial=1)
     thin: Reals = axes[:, :, -rank:].mT @ blocks
     return thin
+
+
+def independent(rows: Reals) -> Reals:
+    """As `thinned` for one block, but dropping nothing beyond rounding, as a proof requires."""
+    _, sizes, axes = np.linalg.svd(rows, full_matrices=False)
+    kept: Reals = (sizes[:, None] * axes)[: max(1, np.sum(sizes > ROUNDING * sizes[0]))]
+    return kept
 
 
 def stacked(batches: list[Reals]) -> Reals:

@@ -20,12 +20,11 @@ import numpy as np
 from beamsmith.arrays import Reals
 from beamsmith.solve.convex.certificate import Region, proven_least
 from beamsmith.solve.convex.channel import Channel
-from beamsmith.solve.convex.program import Cones, assemble, extra_names
+from beamsmith.solve.convex.program import ROUNDING, Cones, assemble, extra_names, independent
 from beamsmith.solve.convex.sequence import PUSH, Aim
 
 # A proof covers weights whose fields cancel by up to 200 dB in the beam direction.
 MOST_CANCELLATION = 1e10
-_ROUNDING = 1e-12
 _TOLERANCE = 1e-9
 _MOST_RANK = 4
 _MOST_CELLS = 60
@@ -40,15 +39,14 @@ class _Bottom:
 
     @staticmethod
     def of(block: Reals, x: Reals) -> "_Bottom":
-        _, sizes, axes = np.linalg.svd(block[0], full_matrices=False)
-        rows = (sizes[:, None] * axes)[sizes > _ROUNDING * sizes[0]]
+        rows = independent(block[0])
         turn = np.linalg.qr((rows @ x)[:, None], mode="complete")[0].T
         return _Bottom(np.copysign(1, turn[0] @ rows @ x) * turn @ rows)
 
     def times(self, block: Reals) -> float | None:
         """The least c with ‖block·x‖ ≤ c‖rows·x‖ for all x, if there is one."""
         mix = np.linalg.lstsq(self.rows.T, block[0].T, rcond=None)[0].T
-        if np.linalg.norm(mix @ self.rows - block[0]) > _ROUNDING * np.linalg.norm(block):
+        if np.linalg.norm(mix @ self.rows - block[0]) > ROUNDING * np.linalg.norm(block):
             return None
         return float(np.linalg.norm(mix, 2))
 
@@ -65,7 +63,7 @@ class _Bottom:
         real, imaginary = np.split(self.rows[0], 2)
         quadrature = np.concatenate([-imaginary, real])
         mix = np.linalg.lstsq(self.rows.T, quadrature, rcond=None)[0]
-        if np.linalg.norm(mix @ self.rows - quadrature) > _ROUNDING * np.linalg.norm(quadrature):
+        if np.linalg.norm(mix @ self.rows - quadrature) > ROUNDING * np.linalg.norm(quadrature):
             return self.rows
         turn = np.linalg.qr(np.column_stack([np.eye(len(mix))[0], mix]), mode="complete")[0].T
         return np.vstack([self.rows[:1], turn[2:] @ self.rows])

@@ -23,7 +23,8 @@ CLOSENESS = 2.3e-4
 _PRICE_OF_NORM = 1e-3
 # −120 dB. Nothing is pushed lower, since no hardware could tell.
 LEAST_RATIO = 1e-6
-_TOLERANCE = 1e-6
+_TOLERANCE, _ROUGH_TOLERANCE = 1e-6, 1e-3
+_ROUGH_OVERSHOOT = 0.01
 _LARGE_WORK = 2e6  # rows × unknowns²
 _USABLE_ERROR = 1e-2
 _MOST_ROUNDS = 60
@@ -37,12 +38,11 @@ class Aim:
     demand: Demand
     level: float = 1.0
 
-    @property
-    def target(self) -> float:
+    def target(self, margins: float = 1) -> float:
         """What a program is asked for. The beam's own 0 dB cannot be aimed at from inside."""
         if abs(self.level - 1) < 2 * CLOSENESS:
             return self.level * (1 + CLOSENESS / 2)
-        return self.level * (1 - CLOSENESS)
+        return self.level * (1 - CLOSENESS * margins)
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,83 @@ def _cones(
     return Cones(ratios.top / (level * now[:, None, None]), under / now[:, None], 0.0, extras)
 
 
+class _Rounds:
+    """The programs for one set of aims, each built round the design that the last one gave."""
+
+    def __init__(
+        self, reference: Channel, held: list[Aim], pushed: list[Aim], start: Reals, options: Options
+    ) -> None:
+        self._reference, self._held, self._pushed = reference, held, pushed
+        self._x = start / reference.beam_size(start)
+        self._most_norm = 1 / (reference.port_field * np.sqrt(options.least_noise_gain))
+        self._least = LEAST_RATIO / max((aim.level for aim in pushed), default=1.0)
+        worst = max((aim.demand.examine(self._x, np.inf) / aim.level for aim in pushed), default=1)
+        # A start may be far from keeping a limit, and then says nothing of the scale to expect.
+        self._worst = min(worst, 1.0) if worst > self._least else 1.0
+        self._overshoot = np.inf
+        self._large, self._count = False, 0
+        self.tolerance = _ROUGH_TOLERANCE
+        # What the last program reached on its own samples: the pushed level, or else the norm.
+        self.promised = np.inf
+
+    @property
+    def patience(self) -> float:
+        """A factor on the closeness. A large program's last thousandths of a dB cost the most."""
+        return min(3 * 1.4 ** max(self._count - 9, 0), 20) if self._large else 1
+
+    def _blocks(self, norm: float) -> list[Cones]:
+        x, space = self._x, self._reference.space
+        nothing = np.zeros((1, len(x)))
+        blocks = [
+            *space.inner_cones(x),
+            Cones(np.diag(space.group_norms / norm)[None], extras=((NORM, 1.0),)),
+            Cones.linear(nothing, 1.0, ((NORM, -norm / self._most_norm),)),
+            Cones.linear(nothing, 1 - max(0.01, self._least / self._worst), ((PUSH, 1.0),)),
+        ]
+        for aims, push in ((self._held, False), (self._pushed, True)):
+            for aim in aims:
+                level = aim.level * self._worst if push else aim.target(self.patience)
+                blocks += aim.demand.side_cones(x)
+                blocks += [
+                    _cones(ratios, aim.demand.channel, self._reference, x, level, push=push)
+                    for ratios in aim.demand.ratios(x)
+                ]
+        return blocks
+
+    def advance(self) -> Settled | None:
+        """The next design, or None if its program has no solution."""
+        reference, pushed, unknowns = self._reference, self._pushed, len(self._x)
+        self._count += 1
+        norm = float(np.linalg.norm(reference.space.group_norms * self._x))
+        blocks = self._blocks(norm)
+        costs = {PUSH: 1.0, NORM: _PRICE_OF_NORM if pushed else 1.0}
+        program = assemble(blocks, tangent(reference.beam_rows, self._x)[0], costs)
+        # While the directions are far from complete, a large program is not worth finishing.
+        self._large |= program.g.size * unknowns > _LARGE_WORK
+        rough = self._large and self._overshoot > _ROUGH_OVERSHOOT
+        self.tolerance = min(self.tolerance, self._overshoot / 100) if rough else _TOLERANCE
+        found = program.solve(reference.backend, self.tolerance)
+        if found.status not in ("optimal", "stalled") or not found.error < _USABLE_ERROR:
+            return None
+
+        extras = dict(zip(extra_names(blocks), found.x[unknowns:].tolist(), strict=True))
+        x = reference.space.nearest(found.x[:unknowns])
+        self._x = x = x / reference.beam_size(x)
+        for aim in self._held + pushed:
+            aim.demand.moved(extras)
+        level = self._worst * (1 + extras[PUSH])
+        kept = [
+            a.demand.examine(x, a.target(self.patience)) / max(a.level, a.target())
+            for a in self._held
+        ]
+        reached = [a.demand.examine(x, a.level * level) / a.level for a in pushed]
+        self._worst = max([*reached, self._least]) if pushed else 1.0
+        self._overshoot = max([*kept, self._worst / level if pushed else 0]) - 1
+        self.promised = level if pushed else extras[NORM] * norm
+        binds = extras[NORM] * norm > 0.999 * self._most_norm
+        return Settled(x, max(kept, default=0.0), self._worst, binds)
+
+
 def settle(
     reference: Channel,
     held: list[Aim],
@@ -102,73 +179,24 @@ def settle(
     The rounds end once the pushed aims are down to `enough` or, with `decide`, once it is clear
     that they will not get there.
     """
-    space = reference.space
-    x = start / reference.beam_size(start)
-    most_norm = 1 / (reference.port_field * np.sqrt(options.least_noise_gain))
-    worst = max((aim.demand.examine(x, np.inf) / aim.level for aim in pushed), default=1.0)
-    # A start may be far from keeping a limit, and then says nothing of the scale to expect.
-    worst = min(worst, 1.0) if worst > LEAST_RATIO else 1.0
-    least = LEAST_RATIO / max((aim.level for aim in pushed), default=1.0)
-    best, last_cost, overshoot, idle = None, np.inf, np.inf, 0
+    rounds = _Rounds(reference, held, pushed, start, options)
+    best, idle = None, 0
     for _ in range(_MOST_ROUNDS):
-        norm = float(np.linalg.norm(space.group_norms * x))
-        nothing = np.zeros((1, len(x)))
-        blocks = [
-            *space.inner_cones(x),
-            Cones(np.diag(space.group_norms / norm)[None], extras=((NORM, 1.0),)),
-            Cones.linear(nothing, 1.0, ((NORM, -norm / most_norm),)),
-            Cones.linear(nothing, 1 - max(0.01, least / worst), ((PUSH, 1.0),)),
-        ]
-        for aims, push in ((held, False), (pushed, True)):
-            for aim in aims:
-                level, channel = aim.level * worst if push else aim.target, aim.demand.channel
-                blocks += aim.demand.side_cones(x)
-                blocks += [
-                    _cones(ratios, channel, reference, x, level, push=push)
-                    for ratios in aim.demand.ratios(x)
-                ]
-        costs = {PUSH: 1.0, NORM: _PRICE_OF_NORM if pushed else 1.0}
-        program = assemble(blocks, tangent(reference.beam_rows, x)[0], costs)
-        # While the directions are far from complete, a large program is not worth finishing.
-        large = program.g.size * len(x) > _LARGE_WORK
-        closeness = options.closeness * (3 if large else 1)
-        rough = large and overshoot > 10 * closeness
-        tolerance = min(overshoot / 30, 1e-3) if rough else _TOLERANCE
-        found = program.solve(reference.backend, tolerance)
-        if found.status not in ("optimal", "stalled") or not found.error < _USABLE_ERROR:
+        before = rounds.promised
+        if (now := rounds.advance()) is None:
             break
-
-        extras = dict(zip(extra_names(blocks), found.x[len(x) :].tolist(), strict=True))
-        x = space.nearest(found.x[: len(x)])
-        x /= reference.beam_size(x)
-        for aim in held + pushed:
-            aim.demand.moved(extras)
-        promised = worst * (1 + extras[PUSH])
-        kept = [a.demand.examine(x, a.target) / max(a.level, a.target) for a in held]
-        reached = [a.demand.examine(x, a.level * promised) / a.level for a in pushed]
-        worst = max([*reached, least]) if pushed else 1.0
-        binds = extras[NORM] * norm > 0.999 * most_norm
-        now = Settled(x, max(kept, default=0.0), worst, binds)
-
-        overshoot = max(now.held, worst / promised if pushed else 0) - 1
         idle += 1
         if best is None or now.rank <= best.rank:
             best, idle = now, 0
             options.watch(best)
-        cost = promised if pushed else extras[NORM] * norm
-        holds = now.keeps_limits and (not pushed or worst <= promised * (1 + closeness))
-        steady = cost >= last_cost * (1 - closeness)
-        decided = (now.keeps_limits and worst <= enough) or (
-            decide and steady and promised > enough
-        )
-        if holds and steady and not rough:
+        close = 1 + options.closeness * rounds.patience
+        steady = rounds.promised * close >= before
+        holds = now.keeps_limits and (not pushed or now.pushed <= rounds.promised * close)
+        if holds and steady and rounds.tolerance == _TOLERANCE:
             # An earlier round may be a hair lower, but only this one is the most efficient.
-            return (
-                now
-                if now.pushed <= best.pushed * (1 + closeness) or not best.keeps_limits
-                else best
-            )
-        if decided or idle > _MOST_IDLE_ROUNDS:
+            return now if now.pushed <= best.pushed * close or not best.keeps_limits else best
+        reached = now.keeps_limits and now.pushed <= enough
+        hopeless = decide and steady and bool(pushed) and rounds.promised > enough
+        if reached or hopeless or idle > _MOST_IDLE_ROUNDS:
             break
-        last_cost = cost
     return best

@@ -10,10 +10,13 @@ from functools import cached_property
 import numpy as np
 
 from beamsmith.arrays import Complexes, Indices, Reals
+from beamsmith.problem.requirements import TOLERANCE
 from beamsmith.solve.convex.program import Cones, thinned
 
 # The extra unknown that no amplitude exceeds.
 CEILING = "ceiling"
+# A limit on the dynamic range counts as met a little beyond its value.
+_TOLERATED_SHARE = 10 ** (-TOLERANCE / 20)
 
 
 @dataclass(frozen=True)
@@ -117,14 +120,18 @@ class WeightSpace:
         """A convex set that holds every allowed x. Only this may go into a proof."""
         if self.turns_freely:
             return []
-        if not self.swing:
-            return self._sizes(self.along(0.0), 1.0) or [Cones.linear(self.along(0.0))]
-        return self._sector(0.0, self.swing) + self._sizes(self.along(0.0), np.cos(self.swing))
+        return self._hull(_TOLERATED_SHARE * np.cos(self.swing))
+
+    def _hull(self, chord: float) -> list[Cones]:
+        sizes = self._sizes(self.along(0.0), chord)
+        if self.swing:
+            return self._sector(0.0, self.swing) + sizes
+        return sizes or [Cones.linear(self.along(0.0))]
 
     def inner_cones(self, x: Reals) -> list[Cones]:
         """A convex set of allowed points, round this one. It is all of them where it can be."""
         if not self.swing and not self.signed:
-            return self.outer_cones()
+            return self._hull(1.0)
         sign, phase = self._sign_and_phase(x)
         sizes = self._sizes(sign[:, None] * self.along(phase), 1.0) if self.least_share else []
         if not self.swing or self.swing >= (np.pi / 2 if self.signed else np.pi):

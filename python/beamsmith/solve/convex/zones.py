@@ -22,9 +22,10 @@ _SAMPLES_PER_LOBE_ON_AN_ARC = 3.0
 _SAMPLES_PER_LOBE_ON_A_SHEET = 1.5
 _NEAR = 0.8  # of a level's power. A lobe this high is held before it can break the level.
 
-# Beyond this many rows × unknowns², places that lie below a share of the level are forgotten.
+# Beyond this many rows × unknowns², places that lie below a share of the level are set aside.
 _CROWDED_WORK = 2e7
 _KEPT = 0.99
+_MISSED = 1.02
 _NEAR_WHEN_CROWDED = 0.3
 
 # Each leaves an error under 0.001 dB.
@@ -95,6 +96,7 @@ class Ceiling(Demand):
         super().__init__(channel)
         self._surveys = [_Survey(channel, domain) for domain in domains]
         self._top = np.zeros((0, 1, channel.space.unknowns))
+        self._held = self._pinned = np.zeros(0, dtype=np.bool_)
         self._seen = [np.zeros(len(survey.mesh.points), dtype=np.bool_) for survey in self._surveys]
         self._learn([survey.coarse_angles() for survey in self._surveys])
 
@@ -102,13 +104,22 @@ class Ceiling(Demand):
         if places and (batches := self.channel.size_rows(*np.hstack(places))):
             top = stacked(batches)
             self._top = stacked([self._top, top[_distinct(top)]])
+            added = (0, len(self._top) - len(self._held))
+            self._held = np.pad(self._held, added, constant_values=True)
+            self._pinned = np.pad(self._pinned, added)
+
+    def _set_aside(self, x: Reals, level: float) -> None:
+        """Leaves out the places that do not bind, except those that were ever missed."""
+        sizes = np.linalg.norm(self._top @ x, axis=1) / (level * self.channel.beam_size(x))
+        self._pinned |= ~self._held & (sizes > _MISSED)
+        binding = sizes >= min(_KEPT, np.quantile(sizes, 0.9))
+        self._held = self._pinned | (binding & self._held)
 
     def examine(self, x: Reals, level: float) -> float:
         pattern, highest, places = self.channel.pattern(x), 0.0, []
         crowded = level < np.inf and self._top.size * len(x) > _CROWDED_WORK
         if crowded:
-            sizes = np.linalg.norm(self._top @ x, axis=1) / self.channel.beam_size(x)
-            self._top = self._top[sizes >= min(_KEPT * level, np.quantile(sizes, 0.9))]
+            self._set_aside(x, level)
         near_power = (_NEAR_WHEN_CROWDED if crowded else _NEAR) * level**2
         for survey, seen in zip(self._surveys, self._seen, strict=True):
             power = pattern.power(*survey.angles)
@@ -126,10 +137,10 @@ class Ceiling(Demand):
         return float(np.sqrt(highest))
 
     def ratios(self, x: Reals) -> list[Ratios]:
-        return [Ratios(self._top)]
+        return [Ratios(self._top[self._held])]
 
     def exact(self) -> tuple[list[Reals], Reals]:
-        return [self._top], self.channel.beam_rows
+        return [self._top[self._held]], self.channel.beam_rows
 
 
 class Floor(Demand):
