@@ -71,6 +71,18 @@ def test_voltages_are_not_taken_for_currents(saved, kind, ahead, behind):
     )
 
 
+def test_the_far_end_of_a_stub_does_not_make_the_antenna_huge(saved):
+    dipole = "GW 1 11 0 0 -.24 0 0 .24 .001\n{}GE\nEX 0 1 6 0 1\n{}FR 0 1 0 0 299.792458\nEN"
+    far, stub = "GW 2 3 100 100 100 100.003 100.003 100.003 1e-4\n", "TL 1 6 2 2 300 .2 0 0 1e10\n"
+    alone = bs.analyze(saved(dipole.format("", "")))
+    with pytest.warns(bs.BeamsmithWarning, match="line 2: this far, tiny wire"):
+        found = bs.analyze(saved(dipole.format(far, stub)))
+    siemens = 1 / alone.impedance_ohms + 1 / (300j * np.tan(0.4 * np.pi))
+    assert found.impedance_ohms == pytest.approx(1 / siemens, rel=1e-4)
+    assert found.figures.gain_dbi == pytest.approx(alone.figures.gain_dbi, abs=1e-3)
+    assert found.figures.aperture < 1
+
+
 def test_the_fed_elements_follow_their_cards(saved):
     wires = "".join(f"GW {n} 5 {n} 0 -.2 {n} 0 .2 .001\n" for n in (1, 2, 3))
     found = bs.analyze(saved(f"{wires}GE\nEX 0 3 3 0 2\nEX 0 1 3 0 0 1\nFR 0 1 0 0 299.792458\nEN"))

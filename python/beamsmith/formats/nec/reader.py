@@ -19,7 +19,7 @@ from beamsmith.formats.nec.deck import (
     Source,
 )
 from beamsmith.formats.nec.expression import evaluate
-from beamsmith.formats.nec.stand_ins import without_stand_ins
+from beamsmith.formats.nec.stand_ins import with_terminals_near, without_stand_ins
 
 Ground: TypeAlias = Literal["perfect", "free"]
 GROUNDS = ("perfect", "free")
@@ -70,7 +70,7 @@ def obey_cards(
         reader.note(indented[0], "an indented card is read here, though nec2c would skip it")
     if not {card.name for card in cards} & {"EN", *RUNS}:
         reader.note(cards[-1], "the deck has no EN; check that it is not cut off")
-    return without_stand_ins(reader.finish(cards[-1], ground))
+    return with_terminals_near(without_stand_ins(reader.finish(cards[-1], ground)))
 
 
 class _Reader:

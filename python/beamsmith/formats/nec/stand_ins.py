@@ -1,4 +1,4 @@
-"""Current sources in plain NEC-2, which has none.
+"""Wires that stand in for what plain NEC-2 lacks: current sources, and the ends of stubs.
 
 EZNEC and 4nec2 put a voltage on a tiny far-away wire, and link it to the real feed by a gyrator: a
 network with Y11 = Y22 = 0, which forces the current −Y12·V into the feed. Read literally, the
@@ -9,7 +9,7 @@ import math
 from collections import Counter
 from dataclasses import replace
 
-from beamsmith.formats.nec.deck import Deck, DeckWire, Network, Segments, Source
+from beamsmith.formats.nec.deck import Deck, DeckWire, Lump, Network, Segments, Source
 
 _LIGHT_SPEED_M_PER_S = 299_792_458.0
 
@@ -51,6 +51,31 @@ def without_stand_ins(deck: Deck) -> Deck:
         loads=tuple(replace(x, at=moved(x.at)) for x in deck.loads if x.at.wire in renumbered),
         networks=tuple(replace(x, first=moved(x.first), second=moved(x.second)) for x in networks),
     )
+
+
+def with_terminals_near(deck: Deck) -> Deck:
+    """The deck with its far, tiny wires that only end a line or a network brought close.
+
+    They are too short to couple in either place. Left a hundred wavelengths away, they would
+    make the antenna seem that large, and its pattern would be sampled to match.
+    """
+    wavelength_m = _LIGHT_SPEED_M_PER_S / deck.frequency_hz
+    linked = {end.wire for link in deck.networks for end in (link.first, link.second)}
+    tiny = {index for index in linked if deck.wires[index].length_m < wavelength_m / 20}
+    tiny -= {load.at.wire for load in deck.loads if isinstance(load, Lump)}  # a load may tune it
+    ends = [e for i, w in enumerate(deck.wires) if i not in tiny for e in (w.start_m, w.end_m)]
+    wires, notes = list(deck.wires), list(deck.notes)
+    x, y, z = max(ends, key=lambda end: end[2], default=(0, 0, 0))
+    for index in sorted(tiny) if ends else ():
+        wire = wires[index]
+        if min(math.dist(wire.start_m, end) for end in ends) > 20 * wavelength_m:
+            z += wavelength_m / 4
+            wires[index] = wire._replace(start_m=(x, y, z), end_m=(x + wire.length_m, y, z))
+            notes.append(
+                f"line {wire.line}: this far, tiny wire only ends a line or a network, so it is "
+                "modelled just above the antenna"
+            )
+    return replace(deck, wires=tuple(wires), notes=tuple(notes))
 
 
 def with_stand_ins(deck: Deck) -> Deck:
