@@ -56,6 +56,10 @@ class Bench:
         problem, pattern = design.problem, design.gauges[0].pattern
         beam, cut = problem.beam, problem.beam.region_cut
         requirements = tuple(r for r in problem.requirements if r.name not in OF_THE_DRAWING)
+        for check in design.checks:
+            if np.isnan(check.reached):
+                name = check.requirement.name
+                raise InputError(f"this antenna's model cannot tell `{name}`; leave that limit out")
 
         # The angles of the peak have a spread only along a cut: round a pole they mean nothing.
         along = None if beam.two_dimensional else f"peak_{cut.along}_deg"
