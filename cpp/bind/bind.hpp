@@ -20,6 +20,14 @@ using WithoutGil = py::call_guard<py::gil_scoped_release>;
 
 void bind_cone(py::module_ module);
 void bind_cost(py::module_ module);
+// A member function for `def`. Bound directly, it would take None for its object as a null pointer.
+template <class Result, class Class, class... Arguments>
+auto on_object(Result (Class::*member)(Arguments...) const) {
+  return [member](const Class& object, Arguments... arguments) {
+    return (object.*member)(arguments...);
+  };
+}
+
 void bind_field(py::module_ module);
 void bind_search(py::module_ module);
 void bind_wire(py::module_ module);

@@ -14,9 +14,9 @@ Rows evaluate_cost(Cost& cost, View<Rows> points) {
 
 void bind_module(py::module_& module) {
   py::class_<Cost>(module, "Cost")
-      .def_property_readonly("dimension", &Cost::dimension)
-      .def_property_readonly("objectives", &Cost::objectives)
-      .def_property_readonly("batch", &Cost::batch)
+      .def_property_readonly("dimension", on_object(&Cost::dimension))
+      .def_property_readonly("objectives", on_object(&Cost::objectives))
+      .def_property_readonly("batch", on_object(&Cost::batch))
       .def("evaluate", &evaluate_cost, "points"_a, WithoutGil());
   bind_field(module.def_submodule("field"));
   bind_wire(module.def_submodule("wire"));

@@ -76,7 +76,7 @@ void bind_search(py::module_ module) {
   py::class_<Driver>(module, "Driver")
       .def(py::init(&make_search_driver), "method"_a, "dimension"_a, "objectives"_a, "population"_a,
            "budget"_a, "seed"_a, "settings"_a, "start"_a, "controller"_a)
-      .def_property_readonly("used", &Driver::used)
+      .def_property_readonly("used", on_object(&Driver::used))
       .def(
           "ask", [](Driver& driver, Index most) -> Rows { return driver.ask(most).transpose(); },
           "most"_a, WithoutGil())
@@ -89,7 +89,9 @@ void bind_search(py::module_ module) {
   py::class_<search::Annealer>(module, "Annealer")
       .def(py::init(&make_annealer))
       .def("walk", &walk_lattice);
-  module.def("advance", &Driver::advance, "driver"_a, "cost"_a, "seconds"_a, WithoutGil());
+  module.def(
+      "advance", [](Driver& driver, Cost& cost, double seconds) { driver.advance(cost, seconds); },
+      "driver"_a, "cost"_a, "seconds"_a, WithoutGil());
 }
 
 }  // namespace beamsmith

@@ -72,8 +72,8 @@ void bind_wire(py::module_ module) {
   py::class_<wire::SymmetricSystem>(module, "Factors").def("solve", &solve_wires);
   py::class_<wire::Wires>(module, "Wires")
       .def(py::init(&make_wires))
-      .def("first_clash", &wire::Wires::first_clash, WithoutGil())
-      .def("decay_rates", &wire::Wires::decay_rates, WithoutGil())
+      .def("first_clash", on_object(&wire::Wires::first_clash), WithoutGil())
+      .def("decay_rates", on_object(&wire::Wires::decay_rates), WithoutGil())
       .def("dipoles", &wire_dipoles)
       .def("impedances", &wire::impedances, WithoutGil())
       .def("factor", &wire::factor, WithoutGil());

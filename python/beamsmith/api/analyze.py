@@ -13,6 +13,7 @@ from beamsmith.api.scan import ScannedDesign
 from beamsmith.errors import InputError, blaming
 from beamsmith.files.design_file import read_design
 from beamsmith.files.spec_file import SpecLike, source_name
+from beamsmith.formats.atomic import check_writable, output_path
 from beamsmith.problem.outcome import Outcome
 from beamsmith.report.progress import watching
 
@@ -83,6 +84,8 @@ def analyze(
     True over ±60°. Files are written only to an `output` folder.
     """
     outcome = load_outcome(source, backend, threads, ground, frequency)
+    if output is not None:
+        check_writable(output_path(output))
     with blaming(None if isinstance(source, Design) else source_name(source)):
         if scan is None or scan is False or scan is np.False_:
             measured = Design(outcome)

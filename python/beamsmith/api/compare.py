@@ -11,7 +11,7 @@ from beamsmith.errors import InputError, blaming
 from beamsmith.files.checkpoint import checkpointing
 from beamsmith.files.design_file import finite, json_text
 from beamsmith.files.spec_file import SpecLike, source_name
-from beamsmith.formats.atomic import write_files
+from beamsmith.formats.atomic import output_path, write_files
 from beamsmith.formats.table import format_table
 from beamsmith.report.comparison import comparison_summary
 from beamsmith.report.progress import watching
@@ -78,7 +78,7 @@ class Comparison(Standings):
             from beamsmith.report.rendering import png
 
             files |= {name: png(each) for name, each in comparison_pictures(self).items()}
-        write_files({Path(folder) / name: data for name, data in files.items()})
+        write_files({output_path(folder) / name: data for name, data in files.items()})
 
     def _rows(self) -> list[dict[str, Any]]:
         return [_plain({name: getattr(run, name) for name in _RUN_COLUMNS}) for run in self.runs]

@@ -12,7 +12,7 @@ from beamsmith.api.arguments import directions
 from beamsmith.arrays import Complexes, Reals
 from beamsmith.errors import InputError
 from beamsmith.files.design_file import design_document, finite, json_text, weights_csv
-from beamsmith.formats.atomic import write_files
+from beamsmith.formats.atomic import output_path, write_files
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.spec import Spec
 from beamsmith.reference.plan import FURTHEST_DB
@@ -190,7 +190,7 @@ class Design:
 
     def save(self, folder: str | Path, *, report: bool = True) -> None:
         """Write `design.json` and `weights.csv`, and with `report` the picture and the page."""
-        write_files(design_files(self._outcome, Path(folder), report=report))
+        write_files(design_files(self._outcome, output_path(folder), report=report))
 
 
 def design_files(outcome: Outcome, folder: Path, *, report: bool) -> dict[Path, bytes]:

@@ -14,7 +14,7 @@ from beamsmith.api.result import Design, design_files
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError
 from beamsmith.files.design_file import finite_columns, json_text
-from beamsmith.formats.atomic import write_files
+from beamsmith.formats.atomic import output_path, write_files
 from beamsmith.formats.table import format_table
 from beamsmith.problem.outcome import Outcome
 from beamsmith.solve.run import Monitor
@@ -51,7 +51,7 @@ class ScannedDesign(Design):
 
     def save(self, folder: str | Path, *, report: bool = True) -> None:
         """As for a `Design`, with `scan.csv` and `scan.json`, and the scan's picture and page."""
-        columns, place = finite_columns(self.scan.columns), Path(folder)
+        columns, place = finite_columns(self.scan.columns), output_path(folder)
         own = {"scan.csv": format_table(columns).encode(), "scan.json": json_text(columns).encode()}
         if report:
             from beamsmith.report.scan_plots import scan_pages
@@ -64,12 +64,10 @@ class ScannedDesign(Design):
 def _angles_deg(angles: ArrayLike, beam: Beam) -> Reals:
     if isinstance(angles, bool | np.bool_):
         return usual_angles(beam)
-    if isinstance(angles, range):
-        limits.SCAN_ANGLES.check((angles.stop - angles.start) // angles.step)
-    found = np.atleast_1d(_range(angles) if isinstance(angles, str) else reals("scan", angles))
+    listed = _range(angles) if isinstance(angles, str) else angles
+    found = np.atleast_1d(reals("scan", listed, limits.SCAN_ANGLES))
     if found.ndim != 1 or not len(found):
         raise InputError("`scan` must be True, or a list of at least one angle")
-    limits.SCAN_ANGLES.check(len(found))
     return found
 
 

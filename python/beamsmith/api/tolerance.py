@@ -16,7 +16,7 @@ from beamsmith.files.checkpoint import checkpointing
 from beamsmith.files.design_file import json_text
 from beamsmith.files.spec_file import SpecLike, source_name
 from beamsmith.files.tolerance_files import tolerance_document, tolerance_tables
-from beamsmith.formats.atomic import write_files
+from beamsmith.formats.atomic import output_path, write_files
 from beamsmith.limits import TRIALS
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.requirements import build_requirements
@@ -86,7 +86,7 @@ class Tolerance(Findings):
             from beamsmith.report.tolerance_page import tolerance_pages
 
             files |= tolerance_pages(self)
-        write_files({Path(folder) / name: data for name, data in files.items()})
+        write_files({output_path(folder) / name: data for name, data in files.items()})
 
 
 def tolerance(

@@ -19,7 +19,7 @@ from beamsmith.files.checkpoint import checkpointing
 from beamsmith.files.design_file import json_text
 from beamsmith.files.front_file import front_csv, front_document, read_front
 from beamsmith.files.spec_file import SpecLike, source_name
-from beamsmith.formats.atomic import write_files
+from beamsmith.formats.atomic import output_path, write_files
 from beamsmith.formats.candidates import read_weightings
 from beamsmith.fuzzy.compromise import check_form
 from beamsmith.problem.problem import Problem
@@ -131,7 +131,7 @@ class Tradeoff:
 
     def save(self, folder: str | Path, *, report: bool = True) -> None:
         """Write `front.csv`, `front.json` and the chosen design; with `report`, also the page."""
-        front, folder = self._front, Path(folder)
+        front, folder = self._front, output_path(folder)
         outcome = front.outcome(front.chosen)
         files = {
             "front.csv": front_csv(front).encode(),

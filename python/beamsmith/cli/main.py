@@ -1,9 +1,8 @@
 """The `beamsmith` command, and the one place where errors become messages."""
 
-import io
-import os
 import sys
 import warnings
+from contextlib import suppress
 from typing import Annotated, NoReturn
 
 import typer
@@ -15,6 +14,7 @@ from beamsmith.cli.design import design
 from beamsmith.cli.example import example
 from beamsmith.cli.export import export
 from beamsmith.cli.output import BAD_INPUT
+from beamsmith.cli.streams import guard_streams
 from beamsmith.cli.tolerance import tolerance
 from beamsmith.cli.tradeoff import tradeoff
 from beamsmith.errors import BeamsmithWarning, InputError
@@ -51,7 +51,8 @@ def _beamsmith(
 def _tell(kind: str, message: object) -> None:
     # A message may quote a user's file, whose control characters must not reach the terminal.
     plain = "".join(c if c.isprintable() else " " for c in str(message))
-    print(f"{kind}: {plain}", file=sys.stderr)
+    with suppress(OSError):
+        print(f"{kind}: {plain}", file=sys.stderr)
 
 
 def _fail(message: object) -> NoReturn:
@@ -60,9 +61,7 @@ def _fail(message: object) -> NoReturn:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    guard_streams()
     warnings.simplefilter("always", BeamsmithWarning)
     warnings.showwarning = lambda message, *_: _tell("warning", message)  # type: ignore[assignment]
     try:
@@ -75,5 +74,4 @@ def main() -> None:
     except MemoryError:
         _fail("there is not enough memory for this job; make the array or the region smaller")
     except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit would flush again
-        _fail(f"{error.filename or 'standard output'}: {error.strerror}")
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else error)

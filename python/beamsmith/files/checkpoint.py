@@ -22,7 +22,7 @@ from beamsmith.files.checkpoint_format import (
     parse_checkpoint,
     revive,
 )
-from beamsmith.formats.atomic import check_writable, remove_drafts, write_files
+from beamsmith.formats.atomic import check_writable, output_path, remove_drafts, write_files
 from beamsmith.formats.text import read_bytes
 from beamsmith.kernels.backend import build_name
 from beamsmith.problem.problem import Problem
@@ -145,8 +145,8 @@ def checkpointing(
             raise InputError("--resume needs the folder of the interrupted run; give it with -o")
         yield Journal()
         return
-    check_writable(Path(output))
-    checkpoint = Checkpoint(Path(output) / NAME, _identity(command, problem, options))
+    check_writable(output_path(output))
+    checkpoint = Checkpoint(output_path(output) / NAME, _identity(command, problem, options))
     if resume:
         checkpoint.resume()
     else:

@@ -9,6 +9,13 @@ from pathlib import Path
 from beamsmith.errors import InputError
 
 
+def output_path(path: object) -> Path:
+    """Where a user wants results."""
+    if not isinstance(path, str | os.PathLike) or not isinstance(text := os.fspath(path), str):
+        raise InputError(f"results need a path to go to, not {type(path).__name__}")
+    return Path(text)
+
+
 def write_files(contents: Mapping[Path, bytes]) -> None:
     """Write all of them beside their places, and only then move them in."""
     drafts: dict[Path, Path] = {}

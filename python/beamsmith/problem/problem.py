@@ -30,7 +30,7 @@ from beamsmith.problem.spec.values import hertz
 from beamsmith.problem.variables import build_variables, nearest_point
 from beamsmith.problem.weights import given_weights
 from beamsmith.reference.plan import Variables
-from beamsmith.reference.variables import place
+from beamsmith.reference.variables import decode, place
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +105,6 @@ def _ratios(spec: Spec, frequency_hz: float | None) -> tuple[float, ...]:
     if not spec.band:
         return (1.0,)
     with blaming("band"):
-        limits.FREQUENCIES.check(len(spec.band))
         if frequency_hz is None:
             raise InputError("needs `frequency`, at which lengths in wavelengths are meant")
     return tuple(dict.fromkeys([1.0, *(hertz(other) / frequency_hz for other in spec.band)]))
@@ -148,6 +147,11 @@ def build_problem(
     with blaming("[vary] symbols"):
         symbols = tuple(antenna.symbol(k, *ends) for k, ends in (spec.vary.symbols or {}).items())
     variables = replace(variables, dimension=variables.dimension + len(symbols))
+
+    if variables.gaps.varies:
+        widest = Extent(decode(variables, np.ones(variables.dimension)).positions)
+        with blaming("[vary] spacing"):
+            limits.APERTURE.check(max(ratios) * widest.diameter())
 
     positions = place(antenna.placement.layout, antenna.placement.gaps)
     phase_deg = variables.base_phase_deg - 360 * (positions @ variables.steering)

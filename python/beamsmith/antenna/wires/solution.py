@@ -68,6 +68,9 @@ def solve_wires(
     structure: Structure, geometry: Geometry, frequency_hz: float, level: Level, backend: Backend
 ) -> Solution:
     kernels = wire_kernels(backend)
+    # Even with no neighbours there may be too many, and that is known before every pair is met.
+    alone = np.full(len(structure.wires), np.inf)
+    limits.WIRE_UNKNOWNS.check(level.unknowns(geometry.half_lengths, alone, geometry.folded).sum())
     wires = geometry.wires(kernels)
     rates = clear_decay_rates(structure, wires)
     unknowns = level.unknowns(geometry.half_lengths, rates, geometry.folded)

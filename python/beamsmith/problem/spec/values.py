@@ -19,6 +19,7 @@ from pydantic import (
     model_validator,
 )
 
+from beamsmith import limits
 from beamsmith.errors import InputError, unknown
 from beamsmith.formats.units import METRES
 
@@ -98,8 +99,20 @@ def _is_list(value: object) -> bool:
     )
 
 
-def list_of(read: Callable[[object], T], size: int | None = None) -> Callable[[Any], tuple[T, ...]]:
+def count_of(values: Any) -> float:
+    """`len`, which fails on a vast range."""
+    try:
+        return len(values)
+    except OverflowError:
+        return math.inf
+
+
+def list_of(
+    read: Callable[[object], T], size: int | None = None, limit: limits.Limit = limits.ELEMENTS
+) -> Callable[[Any], tuple[T, ...]]:
     def read_all(values: Any) -> tuple[T, ...]:
+        if _is_list(values):
+            limit.check(count_of(values))
         if not _is_list(values) or (size is not None and len(values) != size):
             raise InputError(
                 f"must be a list{f' of {size} values' if size else ''}, not {shown(values)}"
@@ -218,7 +231,9 @@ Flag: TypeAlias = Annotated[bool, BeforeValidator(_flag)]
 Theta: TypeAlias = Annotated[float, BeforeValidator(between(-180, 180))]
 Phi: TypeAlias = Annotated[float, BeforeValidator(between(-360, 360))]
 Frequency: TypeAlias = Annotated[float | str, BeforeValidator(frequency)]
-Frequencies: TypeAlias = Annotated[tuple[float | str, ...], BeforeValidator(list_of(frequency))]
+Frequencies: TypeAlias = Annotated[
+    tuple[float | str, ...], BeforeValidator(list_of(frequency, limit=limits.FREQUENCIES))
+]
 Length: TypeAlias = Annotated[float | str, BeforeValidator(length)]
 Lengths: TypeAlias = Annotated[
     float | str | tuple[float | str, ...], BeforeValidator(one_or_many(length))
