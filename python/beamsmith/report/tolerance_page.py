@@ -53,7 +53,7 @@ def _histograms(findings: Findings) -> list[Picture]:
 
 def _failures(findings: Findings) -> list[Block]:
     table = failures_table(findings, _MOST_FAILURES)
-    inches = (WIDE[0], 3.8 if fills_a_plane(findings) else 2.4)
+    inches = HALF if fills_a_plane(findings) else (WIDE[0], 2.4)
     picture = Picture(lambda figure: plot_failures(findings, figure.add_subplot()), "", inches)
     return [picture, table] if table.rows else []
 

@@ -27,13 +27,13 @@ def plot_envelope(findings: Findings, ax: Axes | None = None) -> Axes:
     for level_db, label, colour, width, dashes in (
         (envelope.nominal_db, "Design", style.DESIGN, 1.2, ()),
         (envelope.mean_db, "Mean power", style.INK, 0.9, (4, 2)),
-        (envelope.highest_db, "Highest build", style.ORANGE, 0.9, ()),
+        (envelope.highest_db, "Highest build", style.PURPLE, 0.9, ()),
     ):
         look = {"color": colour, "linewidth": width, "dashes": dashes}
         ax.plot(x, level_db, label=label, gid=style.READ_OUT, **look)  # type: ignore[arg-type]
     cut.draw_limits(ax, design.problem, design.assessment.gauges[0], plane)
     cut.dress_straight(ax, plane)
-    style.legend(ax, columns=6)
+    style.legend(ax, columns=5 if len(ax.get_legend_handles_labels()[1]) <= 5 else 4)
     return ax
 
 

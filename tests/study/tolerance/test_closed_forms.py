@@ -95,6 +95,14 @@ def test_a_single_failure_is_the_array_without_that_element():
     assert failures[0].figures["sidelobe_db"] == pytest.approx(20 * math.log10(6 / 10), abs=1e-3)
 
 
+def test_the_envelope_passes_through_each_null():
+    theta_deg = math.degrees(math.asin(1 / 4))  # the first null of eight uniform elements
+    found = bs.tolerance(line(8, 1, null=[{"theta": theta_deg, "depth_db": 60}]), trials=20)
+    at_null = np.argmin(np.abs(found.envelope.theta_deg - theta_deg))
+    assert found.envelope.nominal_db[at_null] < -200
+    assert found.envelope.highest_db[at_null] == pytest.approx(found.requirements[0].reached.most)
+
+
 def test_builds_with_every_element_failed_miss_the_spec():
     found = bs.tolerance(line(2, 1), failure_rate=0.5)
     assert found.beamless / found.trials == pytest.approx(0.25, abs=0.03)

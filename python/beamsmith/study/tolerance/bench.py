@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from beamsmith.antenna.beam import Cut
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError
 from beamsmith.problem.antenna import Hardware
@@ -72,7 +73,8 @@ class Bench:
         span_deg = cut.high_deg - cut.low_deg
         steps = _CUT_SAMPLES_PER_LOBE * span_deg / pattern.extent.lobe_deg(cut.normal)
         steps = min(max(steps, _FEWEST_CUT_STEPS), _MOST_CUT_STEPS)
-        theta_deg, phi_deg = cut.angles(np.linspace(cut.low_deg, cut.high_deg, round(steps) + 1))
+        offsets = np.linspace(cut.low_deg, cut.high_deg, round(steps) + 1)
+        theta_deg, phi_deg = cut.angles(np.union1d(offsets, _zone_ends(requirements, cut)))
         covered = pattern.model.covers(theta_deg, phi_deg)
         angles, stencil = (theta_deg[covered], phi_deg[covered]), Stencil(design.gauges[0])
         return cls(problem, design.hardware, figures, requirements, *angles, stencil)
@@ -99,6 +101,14 @@ class Bench:
             np.array([[reached[requirement] for requirement in self.requirements]]),
             levels_db[None],
         )
+
+
+def _zone_ends(requirements: tuple[Requirement, ...], cut: Cut) -> Reals:
+    """As offsets along the cut. A null is far narrower than the even samples' step."""
+    angle = f"{cut.along}_deg"
+    ends = np.ravel([getattr(r.zone, angle) for r in requirements if r.zone])
+    offsets = (ends - getattr(cut.beam, angle) + 180) % 360 - 180
+    return np.asarray(offsets[(cut.low_deg <= offsets) & (offsets <= cut.high_deg)])
 
 
 def joined(parts: list[Readings]) -> Readings:
