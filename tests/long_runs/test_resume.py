@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+import warnings
 from contextlib import suppress
 
 import numpy as np
@@ -31,6 +32,7 @@ POLISHED = TRADE | {"solver": {"population": 8, "evaluations": 12_000}}
 SPACING = TAPER | {"vary": {"spacing": [0.4, 0.9], "symmetric": True}}
 THINNING = TAPER | {"array": {"layout": "linear", "count": 24}, "vary": {"active": 16}}
 CALLS = {
+    "tolerance": (bs.tolerance, TAPER, {"trials": 1000}),
     "cmaes": (bs.design, TAPER, {"method": "cmaes", "evaluations": 600}),
     "fuzzy-pso": (bs.design, TAPER, {"method": "fuzzy-pso", "evaluations": 600}),
     "reference": (bs.design, TAPER, {"method": "de", "evaluations": 90, "backend": "reference"}),
@@ -138,6 +140,21 @@ def test_an_input_file_may_move_but_not_change(steps, tmp_path):
     with pytest.raises(bs.InputError, match=r"the file of \[array\] path has changed"):
         steps.call("cmaes", tmp_path, spec=spec("a.csv", 2.6), resume=True)
     assert not steps.call("cmaes", tmp_path, spec=spec("b.csv", 2.5), resume=True).interrupted
+
+
+def test_a_pattern_file_that_a_star_finds_may_not_change(steps, tmp_path):
+    def write(port, volts):
+        (tmp_path / f"port{port}.ffd").write_text("0 180 5\n0 360 5\n" + f"{volts} 0 0 0\n" * 25)
+
+    for port in range(8):
+        write(port, 1)
+    element = {"kind": "file", "paths": tmp_path / "port*.ffd", "phase_origin": "element"}
+    spec = TAPER | {"frequency": "1 GHz", "element": element}
+    with warnings.catch_warnings(action="ignore"):
+        steps.call("cmaes", tmp_path, spec=spec, most=2)
+    write(5, 2)
+    with pytest.raises(bs.InputError, match="one of the input files has changed"):
+        steps.call("cmaes", tmp_path, spec=spec, resume=True)
 
 
 def test_resume_needs_a_folder_and_starts_afresh_in_an_empty_one(steps, tmp_path):

@@ -1,8 +1,12 @@
 """Files as text, whatever program saved them, and the small tools that every reader shares."""
 
 import codecs
+import hashlib
 import math
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from beamsmith import limits
@@ -24,6 +28,19 @@ _CODE_PAGES = (
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
 
+_digests: ContextVar[list[str] | None] = ContextVar("digests", default=None)
+
+
+@contextmanager
+def digesting() -> Iterator[list[str]]:
+    """A list that gains the SHA-256 of each file that this thread reads within the block."""
+    digests: list[str] = []
+    token = _digests.set(digests)
+    try:
+        yield digests
+    finally:
+        _digests.reset(token)
+
 
 def read_bytes(path: str | Path) -> bytes:
     """The content of an ordinary file within the size limit."""
@@ -33,13 +50,16 @@ def read_bytes(path: str | Path) -> bytes:
         if not path.is_file():
             raise InputError(f"this is a {'folder' if path.is_dir() else 'device'}, not a file")
         limits.FILE_BYTES.check(size)
-        return path.read_bytes()
+        data = path.read_bytes()
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
+    if (digests := _digests.get()) is not None:
+        digests.append(hashlib.sha256(data).hexdigest())
+    return data
 
 
 def read_text(path: str | Path, encoding: str | None = None) -> str:

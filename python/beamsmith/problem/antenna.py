@@ -79,6 +79,8 @@ class Symbol:
 class Antenna(ABC):
     """A kind of antenna, as one spec describes it. It can be pickled, and needs no file again."""
 
+    file_digests: tuple[str, ...] = ()  # of all that it was read from
+
     def __init__(self, placement: Placement, frequency_hz: float | None) -> None:
         self.placement = placement
         self.frequency_hz = frequency_hz

@@ -1,5 +1,6 @@
 """Picks the kind of antenna that a spec describes."""
 
+from beamsmith.formats.text import digesting
 from beamsmith.problem.antenna import Antenna
 from beamsmith.problem.coupled import CoupledWires
 from beamsmith.problem.placement import place_array
@@ -10,6 +11,13 @@ from beamsmith.problem.uncoupled import Uncoupled, ideal_element
 
 def build_antenna(spec: Spec) -> Antenna:
     """This is where a spec's files are read."""
+    with digesting() as digests:
+        antenna = _antenna(spec)
+    antenna.file_digests = tuple(digests)
+    return antenna
+
+
+def _antenna(spec: Spec) -> Antenna:
     if isinstance(spec.array, DeckArray):
         from beamsmith.problem.deck import DeckAntenna
 

@@ -130,4 +130,6 @@ def front_pictures(front: Front) -> list[Picture]:
 
     height = 4.4 if len(pairs) == 1 else 0.3 + 3.0 * len(pairs) / columns
     caption = "The true figures of every point. The small numbers are those of points in the table."
+    if not np.isfinite(front.figures).all():
+        caption += " A figure that does not exist is not drawn."
     return [Picture(draw, caption, (WIDE[0], height)), *[lines] * (len(pairs) > 1)]
