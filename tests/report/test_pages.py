@@ -72,6 +72,14 @@ def read_off(browser, tick):
     return [float(x.replace("−", "-")) for x in re.findall(r"[=:] (−?[\d.]+)", text)]
 
 
+def repeat(browser, folder, monkeypatch):
+    """Do as the last section of the page says."""
+    command, text = browser.texts("pre")
+    monkeypatch.chdir(folder)
+    (folder / "spec.toml").write_text(text)
+    assert CliRunner().invoke(app, [*shlex.split(command)[1:], "--no-report"]).exit_code == 0
+
+
 def test_the_page_of_a_design(browser, designed):
     design, folder = designed
     verdict, sections = open_report(browser, folder / "report.html")
@@ -98,10 +106,7 @@ def test_the_command_on_the_page_repeats_the_run(browser, tmp_path, monkeypatch)
     spec = SMALL | {"array": array, "goal": {"minimize": "sidelobe_db"}}
     first = bs.design(spec, method="jaya", seed=7, evaluations=200, output=tmp_path / "out")
     assert "Convergence" in open_report(browser, tmp_path / "out" / "report.html")[1]
-    command, text = browser.texts("pre")
-    monkeypatch.chdir(tmp_path / "out")
-    (tmp_path / "out" / "spec.toml").write_text(text)
-    assert CliRunner().invoke(app, [*shlex.split(command)[1:], "--no-report"]).exit_code == 0
+    repeat(browser, tmp_path / "out", monkeypatch)
     assert bs.load("again").weights.tolist() == first.weights.tolist()
 
 
@@ -113,6 +118,35 @@ def test_the_page_of_wires(browser, tmp_path):
     assert verdict == "The requirement is missed: active VSWR"
     assert {"Across the band", "Currents", "Active impedances"} <= set(sections)
     assert {"none (free space)", str(raised[0].message)} <= set(browser.texts("#verdict dd"))
+
+
+def test_the_page_of_a_comparison(browser, tmp_path, monkeypatch):
+    spec = SMALL | {"beam": {"width_deg": 70}, "goal": {"minimize": "sidelobe_db"}}
+    first = bs.compare(spec, methods="jaya,ga", runs=3, seed=5, evaluations=200, output=tmp_path)
+    sections = open_report(browser, tmp_path / "report.html")[1]
+    assert sections[:3] == ["Convergence", "Where the runs end", "Each pair"]
+    repeat(browser, tmp_path, monkeypatch)
+    again = json.loads((tmp_path / "again" / "comparison.json").read_text())
+    assert [run["value"] for run in again["runs"]] == [run.value for run in first.runs]
+
+
+def test_the_page_of_a_tradeoff(browser, tmp_path):
+    senses = {"directivity_dbi": "maximize", "sidelobe_db": "minimize"}
+    objectives = [{"figure": figure, "sense": sense} for figure, sense in senses.items()]
+    spec = SMALL | {"beam": {"width_deg": 70}, "objective": objectives}
+    bs.tradeoff(spec, evaluations=400, output=tmp_path)
+    verdict, sections = open_report(browser, tmp_path / "report.html")
+    assert "compromise" in verdict
+    assert sections[:2] == ["The front", "Pattern"]
+    theta, level, _ = read_off(browser, "30")
+    assert level == pytest.approx(bs.load(tmp_path).pattern(theta), abs=0.006)
+
+
+def test_the_pages_of_tolerances_and_of_a_scan(browser, tmp_path):
+    bs.tolerance(SMALL, phase_deg=5, trials=50, output=tmp_path)
+    assert "Envelope of the patterns" in open_report(browser, tmp_path / "tolerance.html")[1]
+    bs.analyze(SMALL, scan=[-30, 0, 30], output=tmp_path)
+    open_report(browser, tmp_path / "scan.html")
 
 
 def test_the_browser_would_notice_a_fault(browser, tmp_path):

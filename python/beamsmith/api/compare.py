@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,8 @@ from beamsmith.files.design_file import finite, json_text
 from beamsmith.files.spec_file import SpecLike, source_name
 from beamsmith.formats.atomic import output_path, write_files
 from beamsmith.formats.table import format_table
-from beamsmith.report.comparison import comparison_summary
+from beamsmith.problem.spec import Spec
+from beamsmith.report.comparison import comparison_page, comparison_summary
 from beamsmith.report.progress import watching
 from beamsmith.report.terminal import summary_text
 from beamsmith.solve.methods import METHODS, find_method
@@ -27,8 +28,13 @@ if TYPE_CHECKING:
 _RUN_COLUMNS = ("method", "seed", "value", "met", "violation", "evaluations", "seconds")
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Standings):
     """What `compare` found: `runs`, `summaries`, `pairs` and, in words, `findings`."""
+
+    spec: Spec
+    """The spec, with the overrides of this comparison in its `solver`."""
+    backend: str
 
     def __repr__(self) -> str:
         return summary_text(comparison_summary(self))
@@ -65,8 +71,8 @@ class Comparison(Standings):
         }
 
     def save(self, folder: str | Path, *, report: bool = True) -> None:
-        """Write `runs.csv` and `comparison.json`, and with `report` the pictures."""
-        rows = self._rows()
+        """Write `runs.csv` and `comparison.json`, and with `report` the pictures and the page."""
+        rows, place = self._rows(), output_path(folder)
         columns = {name: [row[name] for row in rows] for name in _RUN_COLUMNS}
         columns["met"] = [str(met).lower() for met in columns["met"]]
         files = {
@@ -78,7 +84,8 @@ class Comparison(Standings):
             from beamsmith.report.rendering import png
 
             files |= {name: png(each) for name, each in comparison_pictures(self).items()}
-        write_files({output_path(folder) / name: data for name, data in files.items()})
+            files["report.html"] = comparison_page(self, self.spec, self.backend, place)
+        write_files({place / name: data for name, data in files.items()})
 
     def _rows(self) -> list[dict[str, Any]]:
         return [_plain({name: getattr(run, name) for name in _RUN_COLUMNS}) for run in self.runs]
@@ -115,7 +122,7 @@ def compare(
             watching(progress) as monitor,
         ):
             standings = run_comparison(problem, names, runs, monitor, journal, workers)
-        comparison = Comparison(**vars(standings))
+        comparison = Comparison(**vars(standings), spec=problem.spec, backend=problem.backend.name)
         if output is not None:
             comparison.save(output, report=report)
         journal.discard()

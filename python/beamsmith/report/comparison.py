@@ -1,8 +1,10 @@
 """What a comparison of searches says."""
 
 import math
+from pathlib import Path
 
-from beamsmith.report.blocks import Marked, Summary, Table
+from beamsmith.problem.spec import Spec
+from beamsmith.report.blocks import Marked, Section, Summary, Table
 from beamsmith.report.quantities import number, quantity
 from beamsmith.study.standings import NO_GOAL, SIGNIFICANCE, Standings
 
@@ -10,8 +12,46 @@ _HEADERS = ("Method", "Best", "Median", "Mean", "Worst", "Spread", "Limits kept"
 
 
 def comparison_summary(standings: Standings) -> Summary:
-    blocks = [_table(standings), *standings.findings, _caveat(standings)]
+    blocks: list[str | Table] = [_table(standings), *standings.findings, _caveat(standings)]
     return Summary(standings.title, _verdict(standings), [block for block in blocks if block])
+
+
+def comparison_page(standings: Standings, spec: Spec, backend: str, folder: Path) -> bytes:
+    from beamsmith.report.comparison_plots import comparison_pictures
+    from beamsmith.report.page import page
+    from beamsmith.report.repeating import spec_section
+
+    methods = list(dict.fromkeys(run.method for run in standings.runs))
+    command = f"beamsmith compare spec.toml --methods {','.join(methods)}"
+    command += f" --runs {len(standings.runs) // len(methods)} -o again"
+    command += f" --backend {backend}" * (backend != "core")
+    convergence, distribution = comparison_pictures(standings).values()
+    sections = [
+        Section("Convergence", [convergence]),
+        Section("Where the runs end", [distribution]),
+        Section("Each pair", [_pairs_table(standings)] if standings.pairs else []),
+        spec_section(spec, command, folder),
+    ]
+    return page("compare", comparison_summary(standings), sections)
+
+
+def _pairs_table(standings: Standings) -> Table:
+    def chance(p: float) -> str:
+        return "" if math.isnan(p) else "< 0.001" if p < 0.001 else number(p, 3)
+
+    rows: list[list[str | Marked]] = [
+        [
+            pair.ahead,
+            pair.behind,
+            f"{pair.win_chance:.0%}",
+            chance(pair.rank_p),
+            chance(pair.welch_p),
+            Marked(pair.verdict, "strong" if pair.differs else "quiet"),
+        ]
+        for pair in standings.pairs
+    ]
+    headers = ("Ahead", "Behind", "Wins", "p, rank test", "p, Welch's test", "Difference")
+    return Table(headers, rows, note='"Wins" is how often a run of one beats a run of the other.')
 
 
 def _verdict(standings: Standings) -> Marked:
