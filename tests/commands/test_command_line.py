@@ -24,7 +24,7 @@ def run(*arguments):
 def test_design_writes_its_files_and_prints_each_requirement(tmp_path):
     done = run("design", "example:linear10-one-null", "-o", tmp_path, "--method", "cmaes")
     assert (done.returncode, done.stderr) == (0, "")
-    assert "null 1" in done.stdout
+    assert "Null 1" in done.stdout
     assert (tmp_path / "pattern.png").read_bytes().startswith(b"\x89PNG")
     stored = json.loads((tmp_path / "design.json").read_text())
     rows = list(csv.DictReader((tmp_path / "weights.csv").read_text().splitlines()))

@@ -28,9 +28,8 @@ def design_page(outcome: Outcome, folder: Path | None = None) -> bytes:
     """`folder` is where the page will lie, beside `design.json`."""
     problem = outcome.problem
     command = "beamsmith analyze design.json"
-    if outcome.method:
-        name = "tradeoff" if problem.objectives and not problem.goal else "design"
-        command = f"beamsmith {name} spec.toml --seed {outcome.seed} -o again"
+    if outcome.seed is not None and not problem.objectives:  # a front's own page repeats a front
+        command = f"beamsmith design spec.toml --seed {outcome.seed} -o again"
     if problem.backend.name != "core":
         command += f" --backend {problem.backend.name}"
     sections = [*design_sections(outcome), spec_section(problem.spec, command, folder)]

@@ -89,15 +89,15 @@ def scan_summary(design: Outcome, scan: Scan, *, for_page: bool = False) -> Summ
 
     span = f"{symbol(scan)} from {exact(angles.min())}° to {exact(angles.max())}°"
     grating = np.isfinite(scan.grating_lobe_db)
-    verdict = Marked(f"No grating lobe at any of {len(angles)} angles, {span}.", "good")
+    verdict = Marked(f"No grating lobe at any of {len(angles)} angles, {span}", "good")
     if grating.any():
         highest = np.nanargmax(scan.grating_lobe_db.round(6))
         verdict = Marked(
             f"Grating lobes at {grating.sum()} of {len(angles)} angles, up to "
-            f"{LEVEL.written(scan.grating_lobe_db[highest])} with the beam at {at(highest)}.",
+            f"{LEVEL.written(scan.grating_lobe_db[highest])} with the beam at {at(highest)}",
             "caution",
         )
     elif np.isnan(scan.grating_lobe_db).any():
-        verdict = Marked(f"Scanned over {span}.")
+        verdict = Marked(f"Scanned over {span}")
     blocks: list[Table | Facts] = [Facts(facts)]
     return Summary(design.problem.spec.title, verdict, blocks + [scan_table(scan)] * (not for_page))

@@ -60,8 +60,9 @@ class _Writer:
         if summary.title:
             yield self.text(summary.title, "strong")
         yield self.marked(summary.verdict)
-        for block in summary.blocks:
-            yield Text()
+        for before, block in zip([None, *summary.blocks], summary.blocks, strict=False):
+            if not (isinstance(before, str) and isinstance(block, str)):
+                yield Text()
             if isinstance(block, Table):
                 yield from self.table(block)
             else:

@@ -5,6 +5,7 @@ import math
 from beamsmith.problem.requirements import Requirement
 from beamsmith.report.blocks import Facts, Marked, Summary, Table
 from beamsmith.report.quantities import LEVEL, Quantity, exact, number, quantity, with_unit
+from beamsmith.report.verdict import requirement_label
 from beamsmith.study.tolerance.findings import Findings
 from beamsmith.study.tolerance.imperfections import Imperfections
 
@@ -38,14 +39,14 @@ def _verdict(findings: Findings) -> Marked:
         share, (low, high) = findings.met_share, findings.met_share_interval
         return Marked(
             f"{percent(share)} of builds meet the spec "
-            f"({percent(low)} to {percent(high)}, with 95% confidence).",
+            f"({percent(low)} to {percent(high)}, with 95% confidence)",
             "good" if share >= 0.95 else "caution" if share >= 0.5 else "bad",
         )
     lobes = findings.figures.get("sidelobe_db")
     found = ""
     if lobes and math.isfinite(lobes.p95):
         found = f"95% of builds have side lobes of {LEVEL.written(lobes.p95)} or lower. "
-    return Marked(f"{found}The spec has no limit to judge builds by; --limit adds one.")
+    return Marked(f"{found}The spec has no limit to judge builds by; --limit adds one")
 
 
 def _errors(errors: Imperfections) -> str:
@@ -86,7 +87,7 @@ def _requirements_table(findings: Findings) -> Table:
         values = reached.nominal, reached.p05, reached.median, reached.p95
         rows.append(
             [
-                requirement.name if requirement.zone else measure.label,
+                requirement_label(requirement.name),
                 _limit(requirement, measure),
                 *(number(value, measure.digits) for value in values),
                 percent(hurdle.met_share),

@@ -74,7 +74,7 @@ def _gap(outcome: Outcome, goal: Objective) -> str | None:
     return unit.written(max(gap, 10**-unit.digits))
 
 
-def _label(name: str) -> str:
+def requirement_label(name: str) -> str:
     label = quantity(name).label
     return label[:1].upper() + label[1:].replace(" -", " −")
 
@@ -104,7 +104,7 @@ def _row(check: Check) -> list[str | Marked]:
     margin = _difference(unit).written(check.margin, signed=True)
     word = "unknown" if math.isnan(check.reached) else "missed"
     return [
-        _label(requirement.name),
+        requirement_label(requirement.name),
         _wanted(requirement, unit.unit),
         reached,
         margin if math.isfinite(check.margin) else "",
@@ -144,7 +144,8 @@ def findings(outcome: Outcome) -> list[Fact]:
     elif goal and outcome.method and outcome.assessment.met:
         found.append(("Bound", "none is proven, so a better design may exist"))
     if outcome.method:
-        effort = f"; {counted(outcome.evaluations, 'evaluation')} from seed {outcome.seed}"
+        effort = f"; {counted(outcome.evaluations, 'evaluation')}"
+        effort += "" if outcome.seed is None else f" from seed {outcome.seed}"
         route = f": {outcome.route}" if outcome.route else ""
         found.append(("Method", outcome.method + route + effort * bool(outcome.evaluations)))
     return found
