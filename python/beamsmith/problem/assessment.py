@@ -62,7 +62,7 @@ class Assessment:
     def impedance_ohms(self) -> Complexes | None:
         return self.gauges[0].impedance_ohms
 
-    def _reached(self, requirement: Requirement, channel: int) -> float:
+    def reached(self, requirement: Requirement, channel: int) -> float:
         if requirement.zone is None:
             return self.figure(requirement.name, channel)
         if not self.has_beam:
@@ -73,7 +73,7 @@ class Assessment:
     def checks(self) -> tuple[Check, ...]:
         def worst(requirement: Requirement) -> Check:
             each = [
-                Check(requirement, self._reached(requirement, c)) for c in range(len(self.gauges))
+                Check(requirement, self.reached(requirement, c)) for c in range(len(self.gauges))
             ]
             return each[int(np.argmin([check.margin for check in each]))]
 

@@ -71,7 +71,7 @@ def _turn(knob: Knob, point: Reals) -> Reals:
     return values
 
 
-def _gaps(variables: Variables, point: Reals) -> Reals:
+def gaps_at(variables: Variables, point: Reals) -> Reals:
     """Each gap moves the same share of the way to its bound, until their sum is within the span."""
     gaps = _turn(variables.gaps, point)
     span = float(gaps.sum())
@@ -112,7 +112,7 @@ def _phase_deg(variables: Variables, point: Reals, positions: Reals) -> Reals:
 
 
 def decode(variables: Variables, point: Reals) -> Decoded:
-    positions = place(variables.layout, _gaps(variables, point))
+    positions = place(variables.layout, gaps_at(variables, point))
     return Decoded(
         positions,
         _amplitude(variables, point),

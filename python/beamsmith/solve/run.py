@@ -23,6 +23,11 @@ class Monitor:
         """`done` steps of the current stage are behind."""
 
 
+def standing(violation: float, objective: float, sign: int) -> str:
+    """A score in a few words, for a monitor."""
+    return f"{sign * objective:.3f}" if violation == 0 else f"limits missed by {violation:.3g}"
+
+
 @dataclass
 class Run:
     """One call of a solver. Every search that it makes goes through `finish`."""
@@ -67,10 +72,7 @@ class Run:
                 violation, value = search.best_score[:2]
                 if violation == 0 and sign == 0:
                     break
-                best = (
-                    f"{sign * value:.3f}" if violation == 0 else f"limits missed by {violation:.3g}"
-                )
-                self.monitor.progress(search.used, best)
+                self.monitor.progress(search.used, standing(violation, value, sign))
         except KeyboardInterrupt:
             self.interrupted = True
         self.used += (

@@ -1,0 +1,149 @@
+"""Picks and runs the route for a problem that the convex method cannot take."""
+
+from contextlib import suppress
+
+from beamsmith.arrays import Reals
+from beamsmith.errors import InputError
+from beamsmith.problem.assessment import Assessment
+from beamsmith.problem.cost import build_plan
+from beamsmith.problem.outcome import Outcome
+from beamsmith.problem.problem import Problem
+from beamsmith.solve import convex
+from beamsmith.solve.nonconvex.annealing import anneal, usual_moves
+from beamsmith.solve.nonconvex.chain import Landscape
+from beamsmith.solve.nonconvex.effort import REFERENCE_SLOWNESS, Effort, usual_effort
+from beamsmith.solve.nonconvex.exploring import explore
+from beamsmith.solve.nonconvex.finishing import STEPS_IN_A_ROUND, finish, truest
+from beamsmith.solve.nonconvex.knobs import (
+    continuous_variables,
+    point_of,
+    stepped_variables,
+    with_geometry_of,
+    without_steps,
+)
+from beamsmith.solve.nonconvex.ledger import Ledger
+from beamsmith.solve.nonconvex.refinement import HARSH_FINE, MOST_VARIABLES, Refinement
+from beamsmith.solve.run import Run
+
+_UNLIMITED = 10**15
+_ALTERNATIONS = 3
+
+
+def nonconvex_design(problem: Problem, run: Run) -> Outcome:
+    variables = problem.variables
+    stepped = len(stepped_variables(variables)) > 0
+    if problem.geometry_varies:
+        method, route = ("annealing", _alternate) if stepped else ("minimax", _explore)
+    else:
+        annealed = stepped or variables.dimension > MOST_VARIABLES
+        method, route = ("annealing", _anneal) if annealed else ("minimax", _explore)
+    ledger = Ledger(problem, build_plan(problem), run, run.evaluations or _UNLIMITED)
+    try:
+        with ledger.holding_back(_finishing_evaluations(ledger)):
+            route(ledger)
+        run.monitor.stage("checking the best designs")
+        finish(ledger)
+        _solve_weights(ledger)
+    except KeyboardInterrupt:
+        run.interrupted = True
+    best = ledger.verdict or truest(ledger)[1]
+    words = ", then ".join(ledger.stages) or "the given array"
+    return Outcome(problem, best.hardware, method, words, history=ledger.history)
+
+
+def _smooth(problem: Problem) -> int:
+    count = len(continuous_variables(problem.variables))
+    return count if count <= MOST_VARIABLES else 0
+
+
+def _finishing_evaluations(ledger: Ledger) -> int:
+    smooth = _smooth(ledger.problem)
+    return min(3 * STEPS_IN_A_ROUND * (smooth + 1), ledger.left // 8) if smooth else 0
+
+
+def _effort(ledger: Ledger, share: float = 1.0) -> Effort:
+    """That share of the user's budget, or of the usual one."""
+    usual = usual_effort(ledger.plan, _smooth(ledger.problem))
+    slowness = 1 if ledger.problem.backend.name == "core" else REFERENCE_SLOWNESS
+    total = (
+        ledger.left if ledger.run.evaluations else max(usual.total // slowness, usual.descents // 4)
+    )
+    return usual.scaled_to(max(1, int(share * total)))
+
+
+def _moves(ledger: Ledger, landscape: Landscape, share: float) -> int:
+    slowness = 1 if ledger.problem.backend.name == "core" else 5 * REFERENCE_SLOWNESS
+    usual = max(usual_moves(landscape) // slowness, 10_000)
+    return int(share * (ledger.left if ledger.run.evaluations else usual))
+
+
+def _convex_start(problem: Problem) -> list[Reals]:
+    """The best weights for the given geometry, as near as cone programs can tell."""
+    if convex.weights_obstacle(problem):
+        return []
+    with suppress(InputError):  # the given geometry may lie outside the model
+        geometry = problem.decode(problem.start_point)
+        return [point_of(problem, convex.best_weights(problem, geometry, closeness_db=0.05))]
+    return []
+
+
+def _explore(ledger: Ledger) -> None:
+    explore(ledger, _effort(ledger), _convex_start(ledger.problem))
+
+
+def _smooth_starts(ledger: Ledger) -> list[Reals]:
+    """The best weights as if they had no steps. Rounded, they are a start and nothing more."""
+    relaxed = without_steps(ledger.problem)
+    if relaxed.variables.active >= 0:
+        return []
+    if starts := _convex_start(relaxed):
+        ledger.stage("cone programs without the steps")
+        return starts
+    if not _smooth(relaxed):
+        return []
+    own = Ledger(relaxed, build_plan(relaxed), ledger.run, ledger.left // 4)
+    explore(own, Effort(0, 0, min(own.left, _effort(own, 0.4).descents or own.left)))
+    ledger.stage("minimax descents without the steps")
+    return [own.best.point]
+
+
+def _refine_the_rest(ledger: Ledger) -> None:
+    if (refinement := Refinement(ledger)).applies and not ledger.finished():
+        ledger.stage("minimax descents in what has no steps")
+        for entry in ledger.leaders[:2]:
+            refinement.descend(entry.point, steps=60, radius=0.02, fine=HARSH_FINE)
+
+
+def _anneal(ledger: Ledger) -> None:
+    problem = ledger.problem
+    starts = _smooth_starts(ledger)
+    landscape = Landscape(problem, problem.start_point)
+    anneal(ledger, landscape, _moves(ledger, landscape, 0.8 if _smooth(problem) else 1), starts)
+    _refine_the_rest(ledger)
+
+
+def _alternate(ledger: Ledger) -> None:
+    """Geometry and stepped weights take turns, after a search of both together."""
+    problem = ledger.problem
+    starts = _smooth_starts(ledger)
+    explore(ledger, _effort(ledger, 0.5), starts)
+    for turn in range(_ALTERNATIONS):
+        if ledger.finished() or ledger.left < 1:
+            return
+        point = starts[0] if starts and turn == 0 else ledger.best.point
+        with suppress(InputError):  # no geometry so far lies within the model
+            landscape = Landscape(with_geometry_of(problem, point), point)
+            anneal(ledger, landscape, _moves(ledger, landscape, 0.15), [point])
+        _refine_the_rest(ledger)
+
+
+def _solve_weights(ledger: Ledger) -> None:
+    """Cone programs place nulls exactly, on the converged model and the continuous pattern."""
+    problem, best = ledger.problem, ledger.verdict
+    if best is None or convex.weights_obstacle(problem) or ledger.run.interrupted:
+        return
+    if problem.goal or not best.met:
+        solved = Assessment(problem, convex.best_weights(problem, best.hardware))
+        if solved.rank < best.rank:
+            ledger.verdict = solved
+            ledger.stage("cone programs for the weights")

@@ -1,0 +1,118 @@
+"""The route for smooth variables: global searches, then minimax descents from many starts."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import cycle
+
+import numpy as np
+
+from beamsmith.arrays import Reals
+from beamsmith.problem.variables import knobs_of
+from beamsmith.solve.nonconvex.effort import Effort
+from beamsmith.solve.nonconvex.knobs import variables_of
+from beamsmith.solve.nonconvex.ledger import Ledger
+from beamsmith.solve.nonconvex.refinement import HARSH_FINE, MILD_FINE, Refinement
+
+_POLISH_SHARE = 0.12
+_FRESH_SHARE = 0.35
+_LARGEST_FOR_DE = 60  # variables
+
+
+class _Starts:
+    """Where descents begin. Good arrays are of few kinds, and uniform points show only one."""
+
+    def __init__(self, ledger: Ledger, refinement: Refinement) -> None:
+        self._ledger, self._refinement, self._random = ledger, refinement, ledger.random
+        self._free = refinement.free
+
+    def _with(self, values: Reals) -> Reals:
+        point = self._ledger.best.point.copy()
+        point[self._free] = np.clip(values, 0, 1)
+        return point
+
+    def _shaken(self, point: Reals, spread: float) -> Reals:
+        return self._refinement.moved(point, self._random.normal(0, spread, len(self._free)))
+
+    def given(self) -> Reals:
+        """The spec's own array, a little off any saddle that its symmetry puts it on."""
+        return self._shaken(self._with(self._ledger.problem.start_point[self._free]), 0.03)
+
+    def regular(self) -> Reals:
+        """All gaps alike, all lengths alike, and so on. Phases stay those that steer the beam."""
+        point, variables = self._ledger.problem.start_point.copy(), self._ledger.plan.variables
+        for knob in knobs_of(variables):
+            if knob is not variables.phase_offset_deg:
+                point[variables_of(knob)] = self._random.uniform(0.1, 0.9)
+        return self._shaken(self._with(point[self._free]), 0.05)
+
+    def scattered(self) -> Reals:
+        """Anywhere, or mostly low with a few high."""
+        return self._with(self._random.random(len(self._free)) ** self._random.choice([1, 4]))
+
+    def nearby(self) -> Reals:
+        return self._shaken(self._ledger.best.point, self._random.uniform(0.05, 0.2))
+
+    def kicked(self) -> Reals:
+        """The best, with a few variables thrown across their range."""
+        values = self._ledger.best.point[self._free]
+        for k in self._random.integers(len(values), size=self._random.integers(1, 4)):
+            values[k] = (values[k] < 0.5) + self._random.normal(0, 0.15)
+        return self._with(values)
+
+    def exchanged(self) -> Reals:
+        """The best, with the values of two neighbours traded where they differ most."""
+        values = self._ledger.best.point[self._free]
+        if len(values) > 1:
+            k = int(np.argmax(np.abs(np.diff(values)) * self._random.random(len(values) - 1) ** 2))
+            values[[k, k + 1]] = values[[k + 1, k]]
+        return self._shaken(self._with(values), 0.02)
+
+
+def explore(ledger: Ledger, effort: Effort, starts: Sequence[Reals] = ()) -> None:
+    """`starts` are points known to be promising."""
+    refinement = Refinement(ledger)
+    found = list(starts)
+    for k in range(effort.searches):
+        if ledger.finished():
+            return
+        if ledger.cost.dimension > _LARGEST_FOR_DE:
+            entry = ledger.search(
+                "cmaes", effort.search, starts[0] if starts else ledger.best.point
+            )
+        else:  # each finds basins that the other misses
+            entry = ledger.search("cmaes" if k % 2 else "de", effort.search)
+        found += [entry.point] if entry else []
+    if refinement.applies:
+        _descend(ledger, refinement, found, min(effort.descents, ledger.left))
+
+
+def _descend(ledger: Ledger, refinement: Refinement, found: list[Reals], budget: int) -> None:
+    run, starts = ledger.run, _Starts(ledger, refinement)
+    first, last = run.used, run.used + budget
+
+    def until(share: float, kinds: Sequence[Callable[[], Reals]]) -> Iterator[Reals]:
+        for kind in cycle(kinds):
+            if run.used >= first + share * budget or ledger.left <= len(refinement.free) + 1:
+                return
+            yield kind()
+
+    def descend_from(points: Iterator[Reals], fine: float) -> None:
+        for point in points:
+            if ledger.finished():
+                return
+            steps = (last - run.used) // (len(refinement.free) + 1)
+            refinement.descend(point, steps=min(steps, 150), fine=fine, rival=ledger.best)
+            ledger.report(run.used - first)
+
+    ledger.stage("minimax descents", budget)
+    descend_from(iter(found), HARSH_FINE)
+    descend_from(until(_FRESH_SHARE, [starts.given, starts.scattered, starts.regular]), MILD_FINE)
+    hops = [starts.kicked, starts.exchanged, starts.kicked, starts.nearby]
+    descend_from(until(1 - _POLISH_SHARE, hops), MILD_FINE)
+    if not ledger.finished():
+        steps = (last - run.used) // (len(refinement.free) + 1)
+        refinement.descend(
+            ledger.best.point, steps=steps, radius=0.01, tolerance=1e-4, fine=HARSH_FINE
+        )
+    # What is left goes to a search, which no corner or jump in the figures can hold up.
+    if not ledger.finished():
+        ledger.search("cmaes", last - run.used, ledger.best.point, sigma=0.002)
