@@ -60,7 +60,7 @@ def cluster(tmp_path_factory):
         address = json.loads(card.read_text())["address"]
         with distributed.Client(address, set_as_default=False, timeout=60) as client:
             client.wait_for_workers(2, timeout=120)
-        yield SimpleNamespace(address=address, workers=workers)
+        yield SimpleNamespace(address=address, scheduler=scheduler, workers=workers)
 
 
 def on_progress(monkeypatch, action):
@@ -93,6 +93,19 @@ def test_a_worker_of_another_release_is_named(cluster, monkeypatch):
     monkeypatch.setattr(clusters, "__version__", "99.0")
     with pytest.raises(bs.InputError, match=r"worker tcp://127.0.0.1.* install beamsmith 99\.0"):
         bs.compare("example:linear16", cluster=cluster.address)
+
+
+def test_a_lost_scheduler_is_a_message_and_the_run_resumes_locally(
+    cluster, spec, monkeypatch, tmp_path
+):
+    """This ends the cluster, so it must be the last test to use it."""
+    spec["goal"] = {"minimize": "sidelobe_db"}
+    options = COMPARE | {"output": tmp_path, "report": False}
+    on_progress(monkeypatch, lambda done: cluster.scheduler.kill())
+    with pytest.raises(bs.InputError, match="the scheduler was lost; continue with --resume"):
+        bs.compare(spec, cluster=cluster.address, **options)
+    resumed = bs.compare(spec, resume=True, **options)
+    assert without_times(resumed) == without_times(bs.compare(spec, **COMPARE))
 
 
 def test_a_pool_of_processes_serves_too(spec):

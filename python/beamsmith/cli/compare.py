@@ -6,7 +6,7 @@ import typer
 
 import beamsmith
 from beamsmith.cli import options
-from beamsmith.cli.output import LIMIT_MISSED, print_json
+from beamsmith.cli.output import LIMIT_MISSED, print_json, resumable
 
 
 def compare(
@@ -26,20 +26,21 @@ def compare(
     as_json: options.Json = False,
 ) -> None:
     """Run searches side by side, and say which differences are real."""
-    comparison = beamsmith.compare(
-        spec,
-        methods=methods,
-        runs=runs,
-        output=output,
-        seed=seed,
-        evaluations=evaluations,
-        threads=threads,
-        backend=backend,
-        report=report,
-        resume=resume,
-        cluster=cluster,
-        progress=True,
-    )
+    with resumable(output):
+        comparison = beamsmith.compare(
+            spec,
+            methods=methods,
+            runs=runs,
+            output=output,
+            seed=seed,
+            evaluations=evaluations,
+            threads=threads,
+            backend=backend,
+            report=report,
+            resume=resume,
+            cluster=cluster,
+            progress=True,
+        )
     if as_json:
         print_json(comparison.to_dict())
     else:

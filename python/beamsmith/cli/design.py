@@ -6,7 +6,7 @@ import typer
 
 import beamsmith
 from beamsmith.cli import options
-from beamsmith.cli.output import conclude, stop_interrupted
+from beamsmith.cli.output import conclude, resumable, stop_interrupted
 
 
 def design(
@@ -22,18 +22,19 @@ def design(
     as_json: options.Json = False,
 ) -> None:
     """Find the weights, positions and lengths that a spec asks for."""
-    best = beamsmith.design(
-        spec,
-        output=output,
-        method=method,
-        seed=seed,
-        evaluations=evaluations,
-        threads=threads,
-        backend=backend,
-        report=report,
-        resume=resume,
-        progress=True,
-    )
+    with resumable(output):
+        best = beamsmith.design(
+            spec,
+            output=output,
+            method=method,
+            seed=seed,
+            evaluations=evaluations,
+            threads=threads,
+            backend=backend,
+            report=report,
+            resume=resume,
+            progress=True,
+        )
     if best.interrupted:
         with suppress(typer.Exit):
             conclude(best, as_json)

@@ -1,7 +1,8 @@
 """How a command ends: what it prints, and its exit status."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -25,6 +26,15 @@ def stop_interrupted(result: str, output: Path | None) -> NoReturn:
     advice = "; the same command with --resume continues" if output else ""
     print(f"interrupted: {result}{advice}", file=sys.stderr)
     raise typer.Exit(INTERRUPTED)
+
+
+@contextmanager
+def resumable(output: Path | None) -> Iterator[None]:
+    """For a command that Ctrl-C can end before it has a result."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        stop_interrupted("there is no result yet", output)
 
 
 def conclude(design: "Design", as_json: bool) -> None:

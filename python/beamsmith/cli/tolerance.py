@@ -6,7 +6,7 @@ from typer import Argument, Exit, Option
 
 import beamsmith
 from beamsmith.cli import options
-from beamsmith.cli.output import LIMIT_MISSED, print_json
+from beamsmith.cli.output import LIMIT_MISSED, print_json, resumable
 from beamsmith.errors import InputError
 
 
@@ -44,24 +44,25 @@ def tolerance(
 
     With no error given, they are 0.5 dB and 5 degrees.
     """
-    found = beamsmith.tolerance(
-        design,
-        amplitude_db=amplitude_db,
-        phase_deg=phase_deg,
-        position=None if position is None else list(map(_length, position.split(","))),
-        length=None if length is None else _length(length),
-        failure_rate=failure_rate,
-        limits=_limits(limits) if limits else None,
-        trials=trials,
-        seed=seed,
-        output=output,
-        threads=threads,
-        backend=backend,
-        report=report,
-        resume=resume,
-        cluster=cluster,
-        progress=True,
-    )
+    with resumable(output):
+        found = beamsmith.tolerance(
+            design,
+            amplitude_db=amplitude_db,
+            phase_deg=phase_deg,
+            position=None if position is None else list(map(_length, position.split(","))),
+            length=None if length is None else _length(length),
+            failure_rate=failure_rate,
+            limits=_limits(limits) if limits else None,
+            trials=trials,
+            seed=seed,
+            output=output,
+            threads=threads,
+            backend=backend,
+            report=report,
+            resume=resume,
+            cluster=cluster,
+            progress=True,
+        )
     if as_json:
         print_json(found.to_dict())
     else:

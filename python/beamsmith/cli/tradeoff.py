@@ -7,7 +7,7 @@ import typer
 
 import beamsmith
 from beamsmith.cli import options
-from beamsmith.cli.output import LIMIT_MISSED, print_json, stop_interrupted
+from beamsmith.cli.output import LIMIT_MISSED, print_json, resumable, stop_interrupted
 
 
 def tradeoff(
@@ -37,22 +37,23 @@ def tradeoff(
     as_json: options.Json = False,
 ) -> None:
     """Find the front of several objectives, and choose the fuzzy compromise."""
-    found = beamsmith.tradeoff(
-        spec,
-        output=output,
-        method=method,
-        weightings=weightings,
-        form=form,
-        point=point,
-        seed=seed,
-        evaluations=evaluations,
-        threads=threads,
-        backend=backend,
-        report=report,
-        resume=resume,
-        cluster=cluster,
-        progress=True,
-    )
+    with resumable(output):
+        found = beamsmith.tradeoff(
+            spec,
+            output=output,
+            method=method,
+            weightings=weightings,
+            form=form,
+            point=point,
+            seed=seed,
+            evaluations=evaluations,
+            threads=threads,
+            backend=backend,
+            report=report,
+            resume=resume,
+            cluster=cluster,
+            progress=True,
+        )
     if as_json:
         print_json(found.to_dict())
     else:

@@ -1,5 +1,7 @@
 """A Dask cluster as a `concurrent.futures` executor."""
 
+import asyncio
+import logging
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor
@@ -26,7 +28,7 @@ def chosen_executor(executor: Executor | None, cluster: str | None) -> Iterator[
     if cluster is None:
         yield executor
         return
-    with _connect(cluster) as client:
+    with _quiet_reconnection(), _connect(cluster) as client:
         from distributed import KilledWorker
         from distributed.client import ClosedClientError, FutureCancelledError
 
@@ -42,6 +44,21 @@ def chosen_executor(executor: Executor | None, cluster: str | None) -> Iterator[
             raise InputError(
                 f"cluster {cluster}: the scheduler was lost; continue with --resume"
             ) from None
+
+
+@contextmanager
+def _quiet_reconnection() -> Iterator[None]:
+    """Dask logs a traceback when it is closed while it looks for a lost scheduler."""
+
+    def matters(record: logging.LogRecord) -> bool:
+        return not (record.exc_info and record.exc_info[0] is asyncio.CancelledError)
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(matters)
+    try:
+        yield
+    finally:
+        logger.removeFilter(matters)
 
 
 def _connect(address: str) -> Any:
