@@ -32,6 +32,7 @@ WIRE_GAPS = Limit("feeds, lumped loads and ends of lines", 5_000)
 RUNS = Limit("runs of one method", 100_000)
 TRIALS = Limit("trials of a tolerance study", 1_000_000)
 SCAN_ANGLES = Limit("angles in a scan", 10_000)
+PAIR_TERMS = Limit("pair terms in a generation (population² × variables)", 1_000_000_000)
 POPULATION = Limit("members in a population", 100_000)
 CONVEX_WEIGHTS = Limit("weights for the convex method", 3_000)
 

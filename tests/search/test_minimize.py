@@ -71,8 +71,8 @@ def test_a_cost_may_scribble_on_its_argument():
     assert minimize(scribbler, BOX, evaluations=1000).point == pytest.approx([0, 0], abs=1e-3)
 
 
-def test_a_second_column_makes_a_hard_limit():
-    best = minimize(lambda x: np.column_stack([1 - x[:, 0], sphere(x)]), BOX, evaluations=3000)
+def test_a_second_array_makes_a_hard_limit():
+    best = minimize(lambda x: (sphere(x), 1 - x[:, 0]), BOX, evaluations=3000)
     assert best.violation == 0
     assert best.point == pytest.approx([1, 0], abs=1e-3)
 
@@ -122,7 +122,9 @@ def test_ask_and_tell_survives_pickling_and_matches_minimize(method):
         ({"bounds": [(0, None)]}, "real numbers"),
         ({"bounds": [(0, 1), (0,)]}, "equal length"),
         ({"bounds": (0, 1)}, "pair for each variable"),
-        ({"cost": lambda x: (x**2).sum()}, r"one value for each .* shape \(\)"),
+        ({"cost": lambda x: (x**2).sum()}, r"shape \(\).* one number for each"),
+        ({"cost": lambda x: x**2}, r"shape \(12, 2\).* one number for each"),
+        ({"method": "gsa", "population": 50_000}, "too many pair terms"),
         ({"cost": lambda x: None}, "real numbers"),
         ({"cost": lambda x: 1j * x[:, 0]}, "real numbers"),
         ({"cost": 3}, "must be a function"),

@@ -33,7 +33,7 @@ def test_scipy_reaches_the_chebyshev_level(cost):
 
 def test_one_number_ranks_as_the_searches_do(cost):
     points = np.random.default_rng(1).random((300, 8)) ** 3
-    violation, goal = cost.scores(points).T
+    goal, violation = cost.scores(points)
     assert 0 < np.count_nonzero(violation) < 300
     order = np.lexsort((goal, violation))
     assert (np.diff(cost(points)[order]) >= 0).all()

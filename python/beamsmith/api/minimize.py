@@ -83,22 +83,18 @@ class Optimizer:
         """(n, variables) The next generation. It is the same until `tell`, and empty once done."""
         return self._from_unit_box(self._search.ask())
 
-    def tell(self, values: ArrayLike) -> None:
-        """Give the cost of each point of `ask`: (n,), or (n, 2) for a violation and a value.
+    def tell(self, values: ArrayLike, violations: ArrayLike | None = None) -> None:
+        """Give the cost (n,) of each point of `ask`.
 
         A violation is 0 or less where the limits are kept. A smaller one wins whatever the value.
         """
         count = len(self._search.ask())
         if count == 0:
             raise InputError("the evaluations are spent; stop once `done` is true")
-        given = _real_array(values, "the cost's values")
-        if given.shape not in ((count,), (count, 2)):
-            raise InputError(
-                f"the cost must give one value for each of the {count} points (the rows), or a "
-                f"violation and a value for each; it gave shape {given.shape}"
-            )
-        scores = given if given.ndim == 2 else np.column_stack([np.zeros(count), given])
-        scores[:, 0] = np.maximum(scores[:, 0], 0)
+        scores = np.zeros((count, 2))
+        scores[:, 1] = _one_per_point(values, "values", count)
+        if violations is not None:
+            scores[:, 0] = np.maximum(_one_per_point(violations, "violations", count), 0)
         self._search.tell(scores)
 
     @property
@@ -124,18 +120,30 @@ class Optimizer:
         return (point - self._low)[self._free] / np.where(self._width > 0, self._width, 1)
 
 
-def minimize(cost: Callable[[Reals], ArrayLike], bounds: ArrayLike, **options: Any) -> Minimum:
+def minimize(cost: Callable[[Reals], Any], bounds: ArrayLike, **options: Any) -> Minimum:
     """Minimise `cost`, which receives a whole generation (n, variables) and gives (n,) values.
 
-    The options are those of `Optimizer`, such as `method`, `evaluations` and `seed`. NaN ranks
-    last. An exception in `cost` passes through unchanged.
+    With hard limits it gives the tuple (values, violations). NaN ranks last, and an exception in
+    `cost` passes through unchanged. The options are those of `Optimizer`, such as `method`.
     """
     if not callable(cost):
         raise InputError("`cost` must be a function of an array with one point per row")
     optimizer = Optimizer(bounds, **options)
     while not optimizer.done:
-        optimizer.tell(cost(optimizer.ask()))
+        given = cost(optimizer.ask())
+        paired = isinstance(given, tuple) and len(given) == 2 and not np.isscalar(given[0])
+        optimizer.tell(*(given if paired else (given,)))
     return optimizer.best
+
+
+def _one_per_point(given: ArrayLike, what: str, count: int) -> Reals:
+    array = _real_array(given, f"the cost's {what}")
+    if array.shape != (count,):
+        raise InputError(
+            f"the cost's {what} have shape {array.shape}; it receives one point per row, "
+            f"and must give one number for each of the {count} rows"
+        )
+    return array
 
 
 def _real_array(values: ArrayLike, what: str) -> Reals:

@@ -48,18 +48,19 @@ class Cost:
         return Cost, (self._problem,)
 
     def __call__(self, points: ArrayLike) -> Any:
-        scores = self.scores(points)
-        violation, goal = scores[..., 0], np.minimum(scores[..., 1], self.ceiling)
-        values = np.where(violation > 0, self.ceiling * (1 + violation), goal)
-        return np.where(np.isnan(scores).any(axis=-1), np.inf, values)[()]
+        goal, violation = self.scores(points)
+        missed = self.ceiling * (1 + violation)
+        values = np.where(violation > 0, missed, np.minimum(goal, self.ceiling))
+        return np.where(np.isnan(goal) | np.isnan(violation), np.inf, values)[()]
 
-    def scores(self, points: ArrayLike) -> Reals:
-        """(n, 2) The violation and the goal apart, as `minimize` takes them."""
+    def scores(self, points: ArrayLike) -> tuple[Reals, Reals]:
+        """The goal's values and the violations apart, as `minimize` takes them."""
         checked = self._checked(points)
         rows = np.ascontiguousarray(np.atleast_2d(checked))
         with self._lock:
             scores = self._cost.evaluate(rows) if len(rows) else np.zeros((0, 2))
-        return scores.reshape(*checked.shape[:-1], 2)
+        violation, goal = scores.T.reshape(2, *checked.shape[:-1])
+        return goal, violation
 
     def design(self, point: ArrayLike) -> Design:
         """The array at one point, with the figures of its continuous pattern."""

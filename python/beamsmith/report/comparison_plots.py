@@ -28,14 +28,15 @@ def plot_convergence(standings: Standings, ax: Axes | None = None) -> Axes:
             low, median, high = _quartiles(violation)
         look = style.series(index)
         ax.fill_between(evaluations, low, high, color=look["color"], alpha=0.12, linewidth=0)
-        ax.plot(evaluations, median, label=method, **look)
+        label = f"{method} (misses the limits)" if np.isnan(median).all() else method
+        ax.plot(evaluations, median, label=label, **look)
     ax.set_xlim(0, standings.evaluations)
     ax.set_xlabel("Evaluations")
     ax.set_ylabel(quantity(standings.figure).axis_label if of_goal else _VIOLATION)
     if not of_goal:
         ax.set_yscale("symlog", linthresh=0.1)
         ax.set_ylim(bottom=0)
-    style.legend(ax, columns=6)
+    style.legend(ax)
     return ax
 
 

@@ -24,6 +24,7 @@ MOST_EVALUATIONS = 10**12
 MOST_OBJECTIVES = 100
 LARGEST_SEED = 2**64 - 1
 COURSE_WIDTH = len(INPUTS) + len(OUTPUTS)
+_WORKING_COPIES = 8  # of the population, that a method may hold
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,9 @@ class Search:
         if population is None:
             population = described.population(self.dimension, self.evaluations)
         self.population = read_population(population)
-        limits.MATRIX_ENTRIES.check(self.population * self.dimension)
+        limits.MATRIX_ENTRIES.check(_WORKING_COPIES * self.population * self.dimension)
+        if described.pairwise:
+            limits.PAIR_TERMS.check(self.population**2 * self.dimension)
         self._settings = described.read_settings(settings)
         if self._settings.get("elites", 0) >= self.population:
             raise InputError(f"`elites` must be fewer than the population of {self.population}")

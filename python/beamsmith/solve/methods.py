@@ -23,6 +23,8 @@ class Method:
     population: Callable[[int, int], int]
     """The default, from the number of variables and of evaluations."""
     settings: Mapping[str, Setting] = field(default_factory=dict)
+    pairwise: bool = False
+    """Whether a generation's work grows with the square of the population."""
 
     def read_settings(self, given: Mapping[str, object]) -> dict[str, float]:
         """Every setting as a kernel takes it. An unknown name or a bad value is refused."""
@@ -45,7 +47,7 @@ def _cmaes_population(dimension: int, evaluations: int) -> int:
 
 
 def _de_population(dimension: int, evaluations: int) -> int:
-    return max(min(18 * dimension, evaluations // 100), 10)
+    return max(min(18 * dimension, evaluations // 100, 2000), 10)
 
 
 def _chance(default: float, meaning: str) -> Number:
@@ -102,12 +104,13 @@ _SINGLE = (
         _fixed(50),
         {"mutation": _chance(0.04, "the highest chance of a redraw"), "elites": _ELITES},
     ),
-    Method("gsa", "Gravitational search", _fixed(50), _GRAVITY),
+    Method("gsa", "Gravitational search", _fixed(50), _GRAVITY, pairwise=True),
     Method(
         "ogsa",
         "Opposition-based gravitational search",
         _fixed(50),
         {**_GRAVITY, "jumping_rate": _chance(0.6, "the chance of a jump after a generation")},
+        pairwise=True,
     ),
     Method(
         "fpa",
@@ -168,6 +171,7 @@ NSGA2 = Method(
         "mutated_variables": Number(1.0, 0, 1e9, "how many variables of a child mutate on average"),
         "mutation_index": Number(20.0, 0, 1000, "the larger, the smaller a mutation"),
     },
+    pairwise=True,
 )
 """The search for a front of several objectives."""
 
