@@ -57,20 +57,20 @@ def _chance(default: float, meaning: str) -> Number:
 _ELITES = Number(2, 0, 1000, "the best members that survive unchanged")
 _MAX_SPEED = Number(0.2, 1e-9, 1, "the longest move along one variable")
 _GRAVITY: dict[str, Setting] = {
-    "g0": Number(1.0, 0, 1e6, "the first gravitational constant"),
-    "alpha": Number(7.0, 0, 700, "it falls by e to this power over the run"),
+    "g0": Number(2.0, 0, 1e6, "the first gravitational constant"),
+    "alpha": Number(5.0, 0, 700, "it falls by e to this power over the run"),
     "attractors": Choice("best", ("best", "all"), "an ever smaller number of the best, or all"),
 }
-_INTROSPECTION = _chance(0.2, "c, the part of itself that a member keeps while improving")
+_INTROSPECTION = _chance(0.9, "c, the part of itself that a member keeps while improving")
 
 _SINGLE = (
     Method(
         "ga",
         "Genetic algorithm",
-        _fixed(50),
+        _fixed(100),
         {
             "crossover": _chance(0.85, "the chance that a child has two parents"),
-            "blend": Number(0.5, 0, 2, "how far beyond its parents a child may lie"),
+            "blend": Number(0.7, 0, 2, "how far beyond its parents a child may lie"),
             "mutation": _chance(0.01, "the chance that a gene mutates"),
             "mutation_step": _chance(0.1, "the largest mutation"),
             "elites": _ELITES,
@@ -79,7 +79,7 @@ _SINGLE = (
     Method(
         "pso",
         "Particle swarm",
-        _fixed(50),
+        _fixed(100),
         {
             "inertia": Number(0.7, -2, 2, "ω, the part of its velocity that a particle keeps"),
             "c1": Number(1.48, 0, 10, "the pull toward its own best"),
@@ -90,9 +90,9 @@ _SINGLE = (
     Method(
         "fuzzy-pso",
         "Particle swarm with a fuzzy controller",
-        _fixed(50),
+        _fixed(100),
         {
-            "patience": Number(20, 1, 1e9, "the generations without gain that are a full stall"),
+            "patience": Number(60, 1, 1e9, "the generations without gain that are a full stall"),
             "max_speed": _MAX_SPEED,
             "sets": Table("the controller's fuzzy sets"),
             "rules": Table("the controller's rules"),
@@ -101,7 +101,7 @@ _SINGLE = (
     Method(
         "bbo",
         "Biogeography-based optimisation",
-        _fixed(50),
+        _fixed(100),
         {"mutation": _chance(0.04, "the highest chance of a redraw"), "elites": _ELITES},
     ),
     Method("gsa", "Gravitational search", _fixed(50), _GRAVITY, pairwise=True),
@@ -115,18 +115,18 @@ _SINGLE = (
     Method(
         "fpa",
         "Flower pollination",
-        _fixed(25),
+        _fixed(15),
         {
             "switch_probability": _chance(0.8, "the chance of the global step"),
-            "gamma": Number(0.1, 0, 100, "the scale of the Lévy flight"),
+            "gamma": Number(0.5, 0, 100, "the scale of the Lévy flight"),
         },
     ),
     Method("jaya", "Jaya", _fixed(30)),
-    Method("sgo", "Social group optimisation", _fixed(50), {"introspection": _INTROSPECTION}),
+    Method("sgo", "Social group optimisation", _fixed(150), {"introspection": _INTROSPECTION}),
     Method(
         "msgo",
         "Modified social group optimisation",
-        _fixed(50),
+        _fixed(100),
         {
             "introspection": _INTROSPECTION,
             "self_awareness": _chance(0.7, "the chance of a redraw, or with `srikala` of a step"),
