@@ -8,6 +8,8 @@ The problems and `targets.csv` come from `../shared/problems`, or where that is 
 bundled examples and the table beside this file. `target` is the goal's figure to reach, and
 `best_known` the best design found with other tools. `least_dbi` is a floor on directivity. `proof`
 asks for a close bound, or for a proof of impossibility. `seconds` is a guide, and fails no row.
+
+A row is judged by its plain figure, at `frequency`. The worst case over a band stands beside it.
 """
 
 import harness  # isort: skip
@@ -36,6 +38,7 @@ COLUMNS = ("Problem", "Target", "Best known", "Reached", "Proof", "Time", "Guide
 @dataclass(frozen=True)
 class Trial:
     value: float
+    worst_in_band: float | None
     proof: str
     seconds: float
     faults: tuple[str, ...]
@@ -55,7 +58,8 @@ def source_of(name: str) -> Path | str | None:
 
 def judge(row: dict[str, str], outcome: Outcome, seconds: float) -> Trial:
     measured, goal, target = outcome.assessment, outcome.problem.goal, float(row["target"])
-    value = measured.figure("sidelobe_db") if measured.value is None else measured.value
+    value = measured.figure(goal.name if goal else "sidelobe_db")
+    worst = measured.value if len(outcome.problem.ratios) > 1 else None
     close = outcome.bound is not None and abs(value - outcome.bound) <= CLOSE_BOUND_DB
     hopeless = row["proof"] == "impossible"
     faults = {
@@ -67,7 +71,7 @@ def judge(row: dict[str, str], outcome: Outcome, seconds: float) -> Trial:
     }
     bound = "" if outcome.bound is None else f"{outcome.bound:.3f}"
     proof = "impossible" if outcome.impossible else bound
-    return Trial(value, proof, seconds, tuple(words for words, found in faults.items() if found))
+    return Trial(value, worst, proof, seconds, tuple(words for words in faults if faults[words]))
 
 
 def attempt(row: dict[str, str], source: Path | str, seed: int, threads: int | None) -> Trial:
@@ -80,13 +84,14 @@ def attempt(row: dict[str, str], source: Path | str, seed: int, threads: int | N
 def cells_of(row: dict[str, str], trials: list[Trial]) -> list[str]:
     """The value, the proof and the verdict are those of the default seed."""
     first, seeds = trials[0], ""
+    band = f" ({first.worst_in_band:.3f} at worst in the band)" if first.worst_in_band else ""
     if row["kind"] == "layout":
         values = [trial.value for trial in trials]
         seeds = f"{sum(not trial.faults for trial in trials)} of {len(trials)}"
         seeds += f" ({min(values):.3f} to {max(values):.3f})" * (len(trials) > 1)
     return [
         *(row[column] for column in ("problem", "target", "best_known")),
-        f"{first.value:.3f}",
+        f"{first.value:.3f}{band}",
         first.proof,
         harness.duration(statistics.median(trial.seconds for trial in trials)),
         f"{row['seconds']} s",

@@ -29,7 +29,10 @@ _NEEDS = {
 
 def build_cost(problem: Problem, objectives: Sequence[Objective] | None = None) -> ArrayCost:
     """By default it has the problem's goal as its one objective."""
-    plan = build_plan(problem, objectives)
+    return cost_of(build_plan(problem, objectives), problem)
+
+
+def cost_of(plan: Plan, problem: Problem) -> ArrayCost:
     if problem.symbols:
         return SymbolCost(plan, problem)
     return cost_kernels(problem.backend).ArrayCost(plan, problem.backend.threads)

@@ -33,10 +33,10 @@ def nonconvex_design(problem: Problem, run: Run) -> Outcome:
     variables = problem.variables
     stepped = len(stepped_variables(variables)) > 0
     if problem.geometry_varies:
-        method, route = ("annealing", _alternate) if stepped else ("minimax", _explore)
+        route = _alternate if stepped else _explore
     else:
-        annealed = stepped or variables.dimension > MOST_VARIABLES
-        method, route = ("annealing", _anneal) if annealed else ("minimax", _explore)
+        route = _anneal if stepped or variables.dimension > MOST_VARIABLES else _explore
+    method = "minimax" if route is _explore else "annealing"
     ledger = Ledger(problem, build_plan(problem), run, run.evaluations or _UNLIMITED)
     try:
         with ledger.holding_back(_finishing_evaluations(ledger)):
@@ -126,8 +126,8 @@ def _alternate(ledger: Ledger) -> None:
     """Geometry and stepped weights take turns, after a search of both together."""
     problem = ledger.problem
     starts = _smooth_starts(ledger)
-    explore(ledger, _effort(ledger, 0.5), starts)
-    for turn in range(_ALTERNATIONS):
+    explore(ledger, _effort(ledger, 1 if problem.symbols else 0.5), starts)
+    for turn in range(0 if problem.symbols else _ALTERNATIONS):
         if ledger.finished() or ledger.left < 1:
             return
         point = starts[0] if starts and turn == 0 else ledger.best.point

@@ -5,10 +5,11 @@ Work is counted in rough nanoseconds of an ordinary processor, so that budgets s
 
 from dataclasses import dataclass
 
-from beamsmith.reference.plan import Channel, FixedGeometry, MovingElements, Plan
+from beamsmith.reference.plan import Channel, FixedGeometry, MovingElements, MovingWires, Plan
 
 _SEARCH_WORK, _MOST_SEARCHES = 1.5e9, 4
 _DESCENT_WORK = 15e9
+_REMODELLING_WORK = 3e6
 _SEARCH_EVALUATIONS_PER_VARIABLE = 2_500
 _STEPS_PER_VARIABLE, _FEWEST_STEPS, _AMPLE_STEPS = 30, 60, 300
 REFERENCE_SLOWNESS = 30  # by which the NumPy twins' default budgets are cut
@@ -20,7 +21,9 @@ def _channel_work(channel: Channel, elements: int) -> float:
         return 10 * directions + 0.2 * (radiator.basis.size + radiator.radiated.size)
     if isinstance(radiator, MovingElements):
         return 10 * directions + 2 * elements * (directions + len(radiator.node_weights))
-    unknowns = elements * getattr(radiator, "unknowns", 4)
+    if not isinstance(radiator, MovingWires):
+        return _REMODELLING_WORK * (1 + elements**2 / 100)
+    unknowns = elements * radiator.unknowns
     return unknowns**2 * (10 + unknowns / 10) + 4 * elements * directions
 
 

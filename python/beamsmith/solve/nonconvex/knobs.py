@@ -26,8 +26,7 @@ def stepped_variables(variables: Variables) -> Indices:
 
 
 def continuous_variables(variables: Variables) -> Indices:
-    knobs = variables.amplitude, variables.phase_offset_deg, variables.gaps, variables.lengths
-    return np.setdiff1d(variables_of(*knobs), stepped_variables(variables))
+    return np.setdiff1d(np.arange(variables.dimension), stepped_variables(variables))
 
 
 def wrapping_variables(variables: Variables) -> Indices:

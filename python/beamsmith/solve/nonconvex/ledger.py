@@ -8,8 +8,9 @@ from contextlib import contextmanager
 import numpy as np
 
 from beamsmith.arrays import Reals
-from beamsmith.kernels.cost import ArrayCost, cost_kernels
+from beamsmith.kernels.cost import ArrayCost
 from beamsmith.problem.assessment import Assessment
+from beamsmith.problem.cost import cost_of
 from beamsmith.problem.problem import Problem
 from beamsmith.reference.plan import FIGURES, Plan
 from beamsmith.solve.driver import Search
@@ -26,9 +27,7 @@ class Ledger:
 
     def __init__(self, problem: Problem, plan: Plan, run: Run, evaluations: int) -> None:
         self.problem, self.plan, self.run = problem, plan, run
-        self.cost: ArrayCost = cost_kernels(problem.backend).ArrayCost(
-            plan, problem.backend.threads
-        )
+        self.cost = cost_of(plan, problem)
         self.last = run.used + evaluations
         self.random = np.random.default_rng(run.seed)
         self.leaders: list[Entry] = []
