@@ -14,6 +14,7 @@ import numpy as np
 
 from beamsmith.antenna.imported.patterns import ElementPatterns
 from beamsmith.errors import InputError
+from beamsmith.formats.candidates import read_candidates, read_weightings
 from beamsmith.formats.nec.reader import parse_deck
 from beamsmith.formats.nec.writer import format_deck
 from beamsmith.formats.patterns.detect import read_patterns
@@ -48,6 +49,11 @@ def _pattern(path: Path) -> object:
     return ElementPatterns(read_patterns(path)[:1])(np.array([0.0, 50.0]), np.array([10.0, 359.0]))
 
 
+def _candidates(path: Path) -> object:
+    figures, _ = read_candidates(path, ["gain", "price"], weighted=False)
+    return np.append(figures, read_weightings(path, ["gain", "price"]))
+
+
 TARGETS = {
     "nec": Target(_deck, ("symbols.nec", "networks.nec")),
     "positions": Target(lambda p: read_positions(p).positions, ("positions.csv", "positions.txt")),
@@ -59,5 +65,6 @@ TARGETS = {
     "ffe": Target(_pattern, ("dipole.ffe",)),
     "msi": Target(_pattern, ("panel.msi",)),
     "csv": Target(_pattern, ("dipole.csv",)),
+    "candidates": Target(_candidates, ("candidates.csv",)),
     "touchstone": Target(lambda p: read_touchstone(p).s, ("pair.s2p",)),
 }

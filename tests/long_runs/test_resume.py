@@ -36,8 +36,8 @@ CALLS = {
     "cmaes": (bs.design, TAPER, {"method": "cmaes", "evaluations": 600}),
     "fuzzy-pso": (bs.design, TAPER, {"method": "fuzzy-pso", "evaluations": 600}),
     "reference": (bs.design, TAPER, {"method": "de", "evaluations": 90, "backend": "reference"}),
-    "spacing": (bs.design, SPACING, {"evaluations": 4000}),
-    "thinning": (bs.design, THINNING, {"evaluations": 4000}),
+    "spacing": (bs.design, SPACING, {"evaluations": 600}),
+    "thinning": (bs.design, THINNING, {"evaluations": 1_000_000}),
     "compare": (bs.compare, TAPER, {"methods": "ga,jaya", "runs": 4, "evaluations": 200}),
     "nsga2": (bs.tradeoff, POLISHED, {}),
     "weighted": (bs.tradeoff, TRADE, {"method": "bbo", "evaluations": 200}),
@@ -59,10 +59,12 @@ class Steps:
         keep = checkpoint.Checkpoint.keep
 
         def counted(journal, key, record):
-            keep(journal, key, record)
-            self.count += 1
-            if self.count == self.most:
-                raise KeyboardInterrupt
+            with journal._lock:
+                if self.count != self.most:  # another thread may finish one more
+                    keep(journal, key, record)
+                    self.count += 1
+                if self.count == self.most:
+                    raise KeyboardInterrupt
 
         monkeypatch.setattr(running, "_SLICE_SECONDS", 0)
         monkeypatch.setattr(checkpoint.Checkpoint, "due", True)

@@ -1,6 +1,7 @@
 """The route for smooth variables: global searches, then minimax descents from many starts."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import cycle
 
 import numpy as np
@@ -10,6 +11,7 @@ from beamsmith.problem.variables import knobs_of
 from beamsmith.solve.nonconvex.effort import Effort
 from beamsmith.solve.nonconvex.knobs import variables_of
 from beamsmith.solve.nonconvex.ledger import Ledger
+from beamsmith.solve.nonconvex.records import name_of
 from beamsmith.solve.nonconvex.refinement import HARSH_FINE, MILD_FINE, Refinement
 
 _POLISH_SHARE = 0.12
@@ -100,7 +102,8 @@ def _descend(ledger: Ledger, refinement: Refinement, found: list[Reals], budget:
             if ledger.finished():
                 return
             steps = (last - run.used) // (len(refinement.free) + 1)
-            refinement.descend(point, steps=min(steps, 150), fine=fine, rival=ledger.best)
+            descend = partial(refinement.descend, steps=min(steps, 150), rival=ledger.best)
+            ledger.remember(f"descent {name_of(point)}", partial(descend, point, fine=fine))
             ledger.report(run.used - first)
 
     ledger.stage("minimax descents", budget)

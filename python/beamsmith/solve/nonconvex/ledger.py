@@ -2,7 +2,7 @@
 
 import math
 from bisect import insort
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -15,6 +15,7 @@ from beamsmith.problem.problem import Problem
 from beamsmith.reference.plan import FIGURES, Plan
 from beamsmith.solve.driver import Search
 from beamsmith.solve.nonconvex.pieces import Sampled
+from beamsmith.solve.nonconvex.records import entries_of, rows_of
 from beamsmith.solve.nonconvex.scoring import Entry
 from beamsmith.solve.run import Run, standing
 
@@ -81,6 +82,22 @@ class Ledger:
         if entry not in self.leaders and entry.violation < math.inf:
             insort(self.leaders, entry)
             del self.leaders[_LEADERS:]
+
+    def remember(self, name: str, step: Callable[[], object]) -> None:
+        """Take a step that only samples and notes points, or its effects from the journal."""
+        run = self.run
+        key = run.journal.key(name)
+        if record := run.journal.recall(key, dict):
+            run.used += int(record["used"])
+            self._history += record["history"].tolist()
+            self.leaders = sorted(self.leaders + entries_of(record["leaders"]))[:_LEADERS]
+            return
+        used, noted, leaders = run.used, len(self._history), list(self.leaders)
+        step()
+        if run.journal.remembers and not run.interrupted:
+            new = rows_of(entry for entry in self.leaders if entry not in leaders)
+            history = np.array(self._history[noted:])
+            run.journal.keep(key, {"used": run.used - used, "history": history, "leaders": new})
 
     def report(self, done: int, best: Entry | None = None) -> None:
         best = best or self.best
