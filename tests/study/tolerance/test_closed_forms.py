@@ -35,10 +35,11 @@ def floor(found):
     ],
 )
 def test_the_mean_side_lobe_floor_is_the_error_variance_over_the_effective_count(errors, variance):
-    trials = 5000 if "failure_rate" in errors else 2000
+    trials = 20_000 if "failure_rate" in errors else 2000
     _, power = floor(bs.tolerance(line(), trials=trials, **errors))
-    # A failure also weakens the beam that levels refer to, by about 1/EFFECTIVE in the field.
-    expected = variance / EFFECTIVE * (1 + 2 / EFFECTIVE * ("failure_rate" in errors))
+    expected = variance / EFFECTIVE
+    if "failure_rate" in errors:  # no small error: it also weakens the beam that levels refer to
+        expected *= np.average((1 - TAPER / TAPER.sum()) ** -2, weights=TAPER**2)
     assert 10 * math.log10(power.mean() / expected) == pytest.approx(0, abs=0.15)
 
 
