@@ -60,7 +60,7 @@ def with_points(place):
     return rewritten(lambda document: state(document).update(points={"$array": place}))
 
 
-@pytest.mark.filterwarnings("ignore:.*may differ from those of an unbroken run")
+@pytest.mark.filterwarnings("ignore:.*may differ from those of an unbroken run|starting afresh")
 @pytest.mark.parametrize(
     ("data", "message"),
     [

@@ -85,6 +85,15 @@ def test_the_front_is_that_of_the_definition(costs):
     assert rank_candidates(costs * 7 - 3).scores == pytest.approx(ranking.scores)
 
 
+def test_a_short_name_never_finds_a_column_of_weights(tmp_path):
+    (path := tmp_path / "t.csv").write_text("weight_gain,Gain (dBi),Weight (kg)\n1,10,5\n0,12,4\n")
+    found = bs.compromise(path, {"gain": "max", "weight (kg)": "min"})
+    assert found.figures.tolist() == [[10, 5], [12, 4]]
+    path.write_text("weight_gain,price\n1,10\n0,12\n")
+    with pytest.raises(bs.InputError, match="unknown column `gain`"):
+        bs.compromise(path, AIMS)
+
+
 def test_a_table_from_a_spreadsheet_stays_text(tmp_path):
     path = tmp_path / "bids.csv"
     path.write_text("maker;Gain (dBi);[bold]<b>\nA;10,0;1\nB;14,0;9\nC;13,0;3\n", encoding="utf-16")

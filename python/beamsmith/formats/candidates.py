@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -67,13 +68,22 @@ def _numbers(table: Columns, places: Sequence[int]) -> Reals:
     return np.column_stack([values for values, _ in table.numbers(places)])
 
 
+def _place(table: Columns, column: str) -> int:
+    """`gain` may stand for `Gain (dBi)`, but never for `weight_gain`."""
+    header = table.sheet.header and [
+        f"({place})" if _WEIGHT.fullmatch(name) and not _abbreviates(column, name) else name
+        for place, name in enumerate(table.sheet.header, 1)
+    ]
+    return replace(table, sheet=replace(table.sheet, header=header)).index(column)
+
+
 def read_candidates(
     path: str | Path, columns: Sequence[str], *, weighted: bool
 ) -> tuple[Reals, Reals | None]:
     """The figures (rows, columns) and, if the table is `weighted`, the weights of each."""
     table = _open(path, columns)
     with blaming(path):
-        places = [table.index(column) for column in columns]
+        places = [_place(table, column) for column in columns]
         if len(set(places)) < len(places):
             raise InputError("two objectives name the same column")
         if not weighted:
