@@ -69,12 +69,12 @@ def test_attenuators_find_the_best_of_all_settings_that_keep_a_null():
     assert outcome.assessment.value == pytest.approx(best, abs=0.01)
 
 
-SHEET = {"layout": "planar", "count": [6, 6], "spacing": 0.5}
+SHEET = {"layout": "planar", "count": [5, 5], "spacing": 0.5}
 NULL = [{"theta": 40, "depth_db": -40}]
 MIXTURES = {
     "phase bits": line(12, PHASES | {"phase_bits": 4}, beam={"theta": 10}, null=NULL),
     "phases alone": line(10, PHASES, null=NULL),
-    "planar thinning": line(0, {"active": 24}, array=SHEET),
+    "planar thinning": line(0, {"active": 17}, array=SHEET),
     "thinning for directivity": line(
         20,
         {"active": 14},
@@ -142,9 +142,9 @@ def test_threads_change_nothing():
     np.testing.assert_array_equal(one.history, two.history)
 
 
-@pytest.mark.parametrize("name", ["thinning for directivity", "phases alone"])
+@pytest.mark.parametrize("name", ["thinning for directivity", "thinning and gaps"])
 def test_the_reference_backend_takes_the_same_routes(name):
-    assert designed(MIXTURES[name], 500, backend="reference").assessment.met
+    assert designed(MIXTURES[name], 200, backend="reference").assessment.met
 
 
 class Impatient(Monitor):

@@ -9,5 +9,5 @@ from beamsmith.solve.run import Run
 
 def auto_design(problem: Problem, run: Run) -> Outcome:
     if convex.obstacle(problem) is None:
-        return convex.convex_then_search(problem, run)
+        return convex.convex_then_search(problem, run, nonconvex_design)
     return nonconvex_design(problem, run)

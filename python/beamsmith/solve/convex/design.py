@@ -1,6 +1,6 @@
 """The convex method from end to end: the design, and what can be proven about it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,6 @@ from beamsmith.solve.convex.proof import proven_floor
 from beamsmith.solve.convex.scope import SCALES, is_left_out, obstacle, weights_obstacle
 from beamsmith.solve.convex.sequence import LEAST_RATIO, Options, Settled
 from beamsmith.solve.run import Run
-from beamsmith.solve.searching import search_design
 from beamsmith.solve.settings import Number
 
 _NOISE_GAIN = "least_noise_gain_db"
@@ -130,14 +129,15 @@ def convex_design(problem: Problem, run: Run) -> Outcome:
     return replace(outcome, notes=_notes(found, outcome))
 
 
-def convex_then_search(problem: Problem, run: Run) -> Outcome:
+def convex_then_search(
+    problem: Problem, run: Run, search: Callable[[Problem, Run], Outcome]
+) -> Outcome:
     """The convex design, or a search's if that misses a limit that the programs cannot aim at."""
     outcome = convex_design(problem, run)
     missed = [check.requirement for check in outcome.assessment.checks if not check.met]
     if outcome.impossible or run.interrupted or not any(map(is_left_out, missed)):
         return outcome
-    run.method, run.settings = "cmaes", {}
-    searched = search_design(problem, run)
+    searched = search(problem, run)
     if outcome.assessment.rank <= searched.assessment.rank:
         return replace(outcome, notes=())
     # The programs left a limit out, so their bound holds all the more with it.

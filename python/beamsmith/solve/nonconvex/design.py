@@ -1,6 +1,9 @@
 """Picks and runs the route for a problem that the convex method cannot take."""
 
+from collections.abc import Callable
 from contextlib import suppress
+
+import numpy as np
 
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError
@@ -24,9 +27,11 @@ from beamsmith.solve.nonconvex.knobs import (
 from beamsmith.solve.nonconvex.ledger import Ledger
 from beamsmith.solve.nonconvex.refinement import HARSH_FINE, MOST_VARIABLES, Refinement
 from beamsmith.solve.run import Run
+from beamsmith.solve.searching import assess_point, corrected
 
 _UNLIMITED = 10**15
 _ALTERNATIONS = 3
+_MOST_CORRECTIONS = 2
 
 
 def nonconvex_design(problem: Problem, run: Run) -> Outcome:
@@ -37,18 +42,36 @@ def nonconvex_design(problem: Problem, run: Run) -> Outcome:
     else:
         route = _anneal if stepped or variables.dimension > MOST_VARIABLES else _explore
     method = "minimax" if route is _explore else "annealing"
-    ledger = Ledger(problem, build_plan(problem), run, run.evaluations or _UNLIMITED)
+    last, aimed = run.used + (run.evaluations or _UNLIMITED), problem
+    ledgers: list[Ledger] = []
+    designs: list[Assessment] = []
+    for _ in range(1 + _MOST_CORRECTIONS):
+        ledgers.append(ledger := Ledger(aimed, build_plan(aimed), run, last - run.used))
+        designs.append(found := _follow(route, ledger))
+        if aimed is not problem:
+            designs[-1] = found = Assessment(problem, found.hardware)
+        if found.met or ledger.best.violation > 0 or ledger.left < 1:
+            break
+        # The cost's error hid a missed limit, and no descent could mend it: aim inside it.
+        if (leader := assess_point(problem, ledger.best.point)) is None:
+            break
+        aimed = corrected(aimed, ledger.cost, ledger.best.point, leader)
+    best = min(designs, key=lambda design: design.rank) if designs[1:] else designs[0]
+    words = ", then ".join(ledgers[0].stages) or "the given array"
+    history = np.vstack([ledger.history for ledger in ledgers])
+    return Outcome(problem, best.hardware, method, words, history=history)
+
+
+def _follow(route: Callable[[Ledger], None], ledger: Ledger) -> Assessment:
     try:
         with ledger.holding_back(_finishing_evaluations(ledger)):
             route(ledger)
-        run.monitor.stage("checking the best designs")
+        ledger.run.monitor.stage("checking the best designs")
         finish(ledger)
         _solve_weights(ledger)
     except KeyboardInterrupt:
-        run.interrupted = True
-    best = ledger.verdict or truest(ledger)[1]
-    words = ", then ".join(ledger.stages) or "the given array"
-    return Outcome(problem, best.hardware, method, words, history=ledger.history)
+        ledger.run.interrupted = True
+    return ledger.verdict or truest(ledger)[1]
 
 
 def _smooth(problem: Problem) -> int:
