@@ -149,7 +149,7 @@ def test_the_reference_backend_takes_the_same_routes(name):
 
 class Impatient(Monitor):
     def progress(self, done, best=""):
-        if best and "inf" not in best:
+        if best:
             raise KeyboardInterrupt
 
 

@@ -12,6 +12,7 @@ from beamsmith.kernels.search import search_kernels
 from beamsmith.problem.cost import build_plan
 from beamsmith.problem.problem import Problem
 from beamsmith.reference.lattice import Stint
+from beamsmith.solve.nonconvex.effort import REFERENCE_SLOWNESS
 from beamsmith.solve.nonconvex.lattice import Watch, build_lattice, divide, point_at
 from beamsmith.solve.nonconvex.ledger import sampled
 from beamsmith.solve.nonconvex.peaks import FRONT_TO_BACK, relative_levels
@@ -43,6 +44,7 @@ class Landscape:
         # The rough times of a move and of a call of the second cost, in multiplications.
         rows = sum(len(screen.basis) for screen in self.lattice.screens)
         self.move_work = 500 + rows * (2 if problem.variables.phase_offset_deg.varies else 1)
+        self.move_work *= 1 if problem.backend.name == "core" else 10 * REFERENCE_SLOWNESS
         self.rest_work = 10 * self.move_work * (1 + len(self.lattice.owners) // 40)
 
     def rest_cost(self) -> ArrayCost | None:
@@ -99,7 +101,7 @@ class Chain:
         violation_scale, objective_scale = self._rest_scales(stint, rest, probes)
         temperature = self._first_temperature(stint) * first_share
         for left in range(stints, 0, -1):
-            budget = (moves - self.used) // left
+            budget = min((moves - self.used) // left, moves // stints)
             keep = min(_KEPT, 1 + budget // 100)
             if not going() or budget < keep + 2:
                 break

@@ -95,9 +95,7 @@ def _effort(ledger: Ledger, share: float = 1.0) -> Effort:
 
 
 def _moves(ledger: Ledger, landscape: Landscape, share: float) -> int:
-    slowness = 1 if ledger.problem.backend.name == "core" else 5 * REFERENCE_SLOWNESS
-    usual = max(usual_moves(landscape) // slowness, 10_000)
-    return int(share * (ledger.left if ledger.run.evaluations else usual))
+    return int(share * (ledger.left if ledger.run.evaluations else usual_moves(landscape)))
 
 
 def _convex_start(problem: Problem) -> list[Reals]:
@@ -140,6 +138,8 @@ def _refine_the_rest(ledger: Ledger) -> None:
 def _anneal(ledger: Ledger) -> None:
     problem = ledger.problem
     starts = _smooth_starts(ledger)
+    if ledger.run.interrupted:
+        return
     landscape = Landscape(problem, problem.start_point)
     anneal(ledger, landscape, _moves(ledger, landscape, 0.8 if _smooth(problem) else 1), starts)
     _refine_the_rest(ledger)

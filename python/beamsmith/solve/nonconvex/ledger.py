@@ -101,7 +101,8 @@ class Ledger:
 
     def report(self, done: int, best: Entry | None = None) -> None:
         best = best or self.best
-        self.run.monitor.progress(done, standing(best.violation, best.objective, self._sign))
+        words = standing(best.violation, best.objective, self._sign)
+        self.run.monitor.progress(done, words if best.violation < math.inf else "")
 
     def sample(self, points: Reals) -> Sampled:
         self.run.used += len(points)
