@@ -6,33 +6,9 @@
 namespace beamsmith {
 namespace {
 
-constexpr Index kReach = kStencil / 2;
 constexpr int kMostSteps = 50;
 
-// Row i holds the Lagrange polynomial of the node i − kReach, lowest power first.
-constexpr auto kLagrange = [] {
-  std::array<std::array<double, kStencil>, kStencil> rows{};
-  for (Index node = 0; node < kStencil; ++node) {
-    auto& row = rows[node];
-    row[0] = 1;
-    for (Index other = 0; other < kStencil; ++other) {
-      if (other == node) continue;
-      for (Index k = kStencil - 1; k >= 0; --k) {
-        row[k] = ((k > 0 ? row[k - 1] : 0) - static_cast<double>(other - kReach) * row[k]) /
-                 static_cast<double>(node - other);
-      }
-    }
-  }
-  return rows;
-}();
-
 }  // namespace
-
-double Samples::dot(Index i, Index j) const {
-  double sum = 0;
-  for (Index p = 0; p < planes; ++p) sum += first[p * stride + i] * first[p * stride + j];
-  return sum;
-}
 
 void Samples::fill_power(double* power) const {
   for (Index i = 0; i < count; ++i) power[i] = first[i] * first[i];
@@ -52,11 +28,11 @@ LocalPower::LocalPower(const Samples& samples, bool periodic, Index near)
   while (start >= count) start -= count;
   for (Index p = 0; p < planes_; ++p) {
     const double* plane = samples.first + p * samples.stride;
-    using Powers = Eigen::Array<double, kStencil - 1, 1>;
-    Powers powers = Powers::Zero();
     const auto sample = [&](Index i) {
       return plane[start + i < count ? start + i : start + i - count];
     };
+    using Powers = Eigen::Array<double, kStencil - 1, 1>;
+    Powers powers = Powers::Zero();
     for (Index i = 0; i < kStencil; ++i) powers += sample(i) * Powers::Map(&kLagrange[i][1]);
     coefficients_[p][0] = sample(kReach);
     Powers::Map(&coefficients_[p][1]) = powers;
@@ -122,7 +98,7 @@ Level Cut::refine(double sign, Index i, double from, double to, double tolerance
   if (has(i - 1) && has(i + 1)) {
     const double bend = 2 * power(i) - power(i - 1) - power(i + 1);
     const double rise = power(i + 1) - power(i - 1);
-    if (sign * bend > std::abs(rise)) guess += rise / (2 * bend);
+    if (2 * sign * bend > std::abs(rise)) guess += rise / (2 * bend);
   } else {
     // The slope vanishes at the end of a symmetric arc, so it is asked a little way inside.
     const double inwards = has(i + 1) ? 1 : -1;
@@ -132,31 +108,6 @@ Level Cut::refine(double sign, Index i, double from, double to, double tolerance
   const Level found =
       local.extreme(sign, std::max(from, place - 1), std::min(to, place + 1), guess, tolerance);
   return sign * found.power >= sign * power(i) ? found : Level{place, power(i)};
-}
-
-double Cut::highest(double from, double to) const {
-  const auto first = static_cast<Index>(std::ceil(from));
-  const auto last = static_cast<Index>(std::floor(to));
-  double top = 0;
-  if (first >= 0 && last < count() && first <= last) {
-    top = Vector::Map(power_ + first, last - first + 1).maxCoeff();
-  } else {
-    for (Index i = first; i <= last; ++i) top = std::max(top, power(i));
-  }
-  // Even a lobe only two samples wide has a sample above half its peak.
-  constexpr double kContender = 0.4;
-  const double bar = kContender * top;
-  for (Index i = first; i <= last; ++i) {
-    const double here = power(i);
-    if (!(here > bar)) continue;
-    // A neighbour across a null belongs to another lobe, however high it is.
-    const auto yields = [&](Index j) {
-      return j < first || j > last || power(j) <= here || dot(i, j) < 0;
-    };
-    if (yields(i + 1) && yields(i - 1))
-      top = std::max(top, refine(+1, i, from, to, kLevelTolerance).power);
-  }
-  return top;
 }
 
 double Cut::lowest(double from, double to) const {

@@ -12,7 +12,25 @@
 namespace beamsmith {
 
 inline constexpr Index kStencil = 9;
+inline constexpr Index kReach = kStencil / 2;
 inline constexpr Index kMostPlanes = 4;
+
+// Row i holds the Lagrange polynomial of the node i − kReach, lowest power first.
+inline constexpr auto kLagrange = [] {
+  std::array<std::array<double, kStencil>, kStencil> rows{};
+  for (Index node = 0; node < kStencil; ++node) {
+    auto& row = rows[node];
+    row[0] = 1;
+    for (Index other = 0; other < kStencil; ++other) {
+      if (other == node) continue;
+      for (Index k = kStencil - 1; k >= 0; --k) {
+        row[k] = ((k > 0 ? row[k - 1] : 0) - static_cast<double>(other - kReach) * row[k]) /
+                 static_cast<double>(node - other);
+      }
+    }
+  }
+  return rows;
+}();
 
 // Even samples of a field. The planes are the real and imaginary parts of its components.
 struct Samples {
@@ -24,7 +42,11 @@ struct Samples {
   [[nodiscard]] Samples part(Index from, Index size) const {
     return {first + from, size, planes, stride};
   }
-  [[nodiscard]] double dot(Index i, Index j) const;
+  [[nodiscard]] double dot(Index i, Index j) const {
+    double sum = first[i] * first[j];
+    for (Index p = 1; p < planes; ++p) sum += first[p * stride + i] * first[p * stride + j];
+    return sum;
+  }
   void fill_power(double* power) const;
 };
 
@@ -85,7 +107,11 @@ class Cut {
   }
 
  private:
+  class PeakBatch;
+
   [[nodiscard]] Index wrap(Index i) const {
+    if (static_cast<std::size_t>(i) < static_cast<std::size_t>(count())) [[likely]]
+      return i;
     while (i < 0) i += count();
     while (i >= count()) i -= count();
     return i;
@@ -97,7 +123,7 @@ class Cut {
 };
 
 // Newton's last step, in samples. The error that remains is its square, and in a level its cube.
-inline constexpr double kPlaceTolerance = 2e-3;
-inline constexpr double kLevelTolerance = 3e-2;
+inline constexpr double kPlaceTolerance = 4e-3;
+inline constexpr double kLevelTolerance = 6e-2;
 
 }  // namespace beamsmith

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 namespace beamsmith {
 namespace {
@@ -49,38 +50,36 @@ std::optional<Level> hidden_dip(const Cut& cut, Index i, Index side, double slac
   return local.extreme(-1, std::min(behind, near), std::max(behind, near), start, kPlaceTolerance);
 }
 
-// A minimum at or just before the sample after `i`.
-std::optional<Level> minimum_after(const Cut& cut, Index i, Index side, double slack) {
-  const Index j = i + side;
+Level null_between(const Cut& cut, Index i, Index j, double dot) {
   const double here = cut.power(i), next = cut.power(j);
-  if (const double dot = cut.dot(i, j); dot < 0) {  // the field changes sign
-    const double guess = place(i) + place(side) * (here - dot) / (here + next - 2 * dot);
-    return cut.near(here < next ? i : j)
-        .extreme(-1, place(std::min(i, j)), place(std::max(i, j)), guess, kPlaceTolerance);
-  }
-  if (next > here) return std::nullopt;
-  if (!cut.has(j + side) || cut.power(j + side) > next) {
-    if (cut.has(j + side) && cut.dot(j, j + side) < 0) return std::nullopt;  // the next step's
-    const double last = cut.periodic() ? kInfinity : place(cut.count() - 1);
-    return cut.refine(-1, j, cut.periodic() ? -kInfinity : 0, last, kPlaceTolerance);
-  }
-  const double fall = here - next;
-  if (cut.has(i - side) && fall < cut.power(i - side) - here &&
-      fall <= next - cut.power(j + side)) {
-    return hidden_dip(cut, i, side, slack);
-  }
-  return std::nullopt;
+  const double guess = place(i) + place(j - i) * (here - dot) / (here + next - 2 * dot);
+  return cut.near(here < next ? i : j)
+      .extreme(-1, place(std::min(i, j)), place(std::max(i, j)), guess, kPlaceTolerance);
 }
 
+// Walks outwards with a window of four samples, and looks for a minimum at or just before the
+// third.
 Level first_minimum(const Cut& cut, const Beam& beam, Index side) {
+  const auto power = [&](Index i) { return cut.has(i) ? cut.power(i) : kInfinity; };
+  const double noise = kNoise * beam.power;
   Index i = walk_start(beam, side);
+  double before = 0, here = 0, next = power(i), beyond = power(i + side);
   for (Index steps = 0; steps <= cut.count(); ++steps, i += side) {
-    if (!cut.has(i + side)) return {place(i), 0};
-    const double next = cut.power(i + side);
-    if (next > beam.power * 0.75) continue;  // no minimum near it can be 3 dB down
-    if (next <= kNoise * beam.power)
-      return middle_of_noise(cut, i + side, side, kNoise * beam.power);
-    const auto minimum = minimum_after(cut, i, side, beam.shoulder_slack);
+    const Index j = i + side;
+    if (!cut.has(j)) return {place(i), 0};
+    before = std::exchange(here, std::exchange(next, std::exchange(beyond, power(j + side))));
+    if (next > 0.75 * beam.power) continue;  // no minimum near it can be 3 dB down
+    if (next <= noise) return middle_of_noise(cut, j, side, noise);
+    std::optional<Level> minimum;
+    if (const double dot = cut.dot(i, j); dot < 0) {  // the field changes sign
+      minimum = null_between(cut, i, j, dot);
+    } else if (next <= here && beyond > next) {
+      if (cut.has(j + side) && cut.dot(j, j + side) < 0) continue;  // the next step's
+      minimum = cut.periodic() ? cut.refine(-1, j, -kInfinity, kInfinity, kPlaceTolerance)
+                               : cut.refine(-1, j, 0, place(cut.count() - 1), kPlaceTolerance);
+    } else if (here - next < before - here && here - next <= next - beyond && next <= here) {
+      minimum = hidden_dip(cut, i, side, beam.shoulder_slack);
+    }
     if (minimum && minimum->power < kThreeDbDown * beam.power &&
         (minimum->at - beam.at) * place(side) > 0) {
       return *minimum;
