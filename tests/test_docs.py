@@ -1,0 +1,67 @@
+"""Runs the examples of each page, in order, in an empty folder.
+
+A `python` block runs, and so does each `beamsmith` line of an `sh` block. A `toml` block whose first
+line is a comment that names a file is written to that file.
+"""
+
+import re
+import shlex
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+from support import ROOT
+from typer.testing import CliRunner
+
+import beamsmith as bs
+from beamsmith.cli.main import app
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
+
+
+@pytest.mark.filterwarnings("ignore::beamsmith.BeamsmithWarning")
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if re.search("```(python|sh)\n", p.read_text("utf-8"))], ids=name_of
+)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    plt.switch_backend("agg")
+    names = {"__name__": "docs"}
+    for language, text in BLOCK.findall(page.read_text("utf-8")):
+        if language == "python":
+            exec(compile(text, page, "exec"), names)
+        elif language == "toml" and (file := re.match(r"# (\S+\.toml)\n", text)):
+            Path(file[1]).write_text(text, "utf-8")
+        elif language == "sh":
+            for line in re.findall("^beamsmith (.*)", text.replace("\\\n", ""), re.MULTILINE):
+                done = CliRunner().invoke(app, shlex.split(line, comments=True))
+                assert done.exit_code == 0, (line, done.exception, done.output)
+    plt.close("all")
+
+
+def anchors(page):
+    headings = re.findall("^#+ (.*)", BLOCK.sub("", page.read_text("utf-8")), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", BLOCK.sub("", page.read_text("utf-8"))):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [name_of(page) for page in PAGES[1:] if f"({name_of(page)})" not in readme] == []
+
+
+def test_the_api_page_lists_every_public_name():
+    page = (ROOT / "docs" / "api.md").read_text("utf-8")
+    assert [name for name in bs.__all__ if f"`{name}`" not in page] == []
