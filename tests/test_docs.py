@@ -1,7 +1,7 @@
 """Runs the examples of each page, in order, in an empty folder.
 
-A `python` block runs, and so does each `beamsmith` line of an `sh` block. A `toml` block whose first
-line is a comment that names a file is written to that file.
+A `python` block runs. A `toml` block whose first line is a comment that names a file is written to
+that file. The tutorial's commands run too; those of other pages are long, or need a cluster.
 """
 
 import re
@@ -26,7 +26,7 @@ def name_of(page):
 
 @pytest.mark.filterwarnings("ignore::beamsmith.BeamsmithWarning")
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if re.search("```(python|sh)\n", p.read_text("utf-8"))], ids=name_of
+    "page", [p for p in PAGES if "```python" in p.read_text("utf-8")], ids=name_of
 )
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -37,7 +37,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             exec(compile(text, page, "exec"), names)
         elif language == "toml" and (file := re.match(r"# (\S+\.toml)\n", text)):
             Path(file[1]).write_text(text, "utf-8")
-        elif language == "sh":
+        elif language == "sh" and page.name == "tutorial.md":
             for line in re.findall("^beamsmith (.*)", text.replace("\\\n", ""), re.MULTILINE):
                 done = CliRunner().invoke(app, shlex.split(line, comments=True))
                 assert done.exit_code == 0, (line, done.exception, done.output)
