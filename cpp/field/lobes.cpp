@@ -130,7 +130,7 @@ double main_peak(const Cut& cut, const Beam& beam, const MainLobe& lobe) {
   const double to = std::min(lobe.above.at, beam.at + reach);
   const auto first = static_cast<Index>(std::ceil(from));
   const auto last = static_cast<Index>(std::floor(to));
-  // Of equal peaks, the one nearest to the beam. A flat pattern peaks at the beam itself.
+  // Of equal peaks, the one nearest to the beam, and then the later. A flat one peaks at the beam.
   constexpr double kRounding = 1e-10, kEqual = 1e-5;
   Level best{beam.at, 0};
   double top = 0;
@@ -138,7 +138,7 @@ double main_peak(const Cut& cut, const Beam& beam, const MainLobe& lobe) {
     if (!cut.is_extreme(+1, i, first, last)) continue;
     const Level peak = cut.refine(+1, i, from, to, kPlaceTolerance);
     top = std::max(top, peak.power);
-    const bool nearer = std::abs(peak.at - beam.at) < std::abs(best.at - beam.at);
+    const bool nearer = std::abs(peak.at - beam.at) < std::abs(best.at - beam.at) + kSamePlace;
     if (best.power < top * (1 - kEqual) || (nearer && peak.power >= top * (1 - kEqual)))
       best = peak;
   }

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import beamsmith as bs
 from beamsmith.api.loading import load_problem
 from beamsmith.kernels.backend import Backend
 from beamsmith.problem.assessment import Assessment
@@ -92,7 +93,8 @@ def test_readings_are_near_the_true_figures(case):
     true, on_a_sheet = Assessment(problem, problem.decode(point)), problem.beam.two_dimensional
     for channel, row in enumerate(readings):
         for name in MEASURED:
-            if not (on_a_sheet and name in OF_THE_PEAK):
+            # One tiny lobe between two samples moves a mean of decibels by any amount.
+            if name != "mean_sidelobe_db" and not (on_a_sheet and name in OF_THE_PEAK):
                 tolerance = 0.3 if on_a_sheet and name == "sidelobe_db" else 0.01
                 expected = rankable(name, true.figure(name, channel))
                 assert row[FIGURES.index(name)] == pytest.approx(expected, abs=tolerance), name
@@ -111,6 +113,25 @@ def test_scores_depend_on_neither_threads_nor_company(case):
     together = build_cost(problem.on(Backend("core", 3))).evaluate(points)
     cost = build_cost(problem)
     assert np.array_equal(together, np.vstack([cost.evaluate(point[None]) for point in points]))
+
+
+def test_the_mean_side_lobe_of_dolphs_taper_is_its_level(backend):
+    taper = {"kind": "chebyshev", "sidelobe_db": -30}
+    spec = {
+        "array": {"layout": "linear", "count": 15},
+        "weights": {"taper": taper},
+        "vary": {"amplitude": [0, 1]},
+        "goal": {"minimize": "mean_sidelobe_db"},
+    }
+    problem = load_problem(spec, backend.name)
+    assert build_cost(problem).evaluate(problem.start_point[None])[0, 1] == pytest.approx(
+        -30, abs=0.01
+    )
+
+
+def test_a_narrow_lobe_at_the_foot_of_the_skirt_is_not_missed():
+    best = bs.design("example:patch16-at-20", method="cmaes", evaluations=30_000)
+    assert best.to_dict()["history"][-1][2] == pytest.approx(best.value, abs=0.01)
 
 
 def test_a_candidate_with_no_weights_scores_nan(backend):

@@ -52,7 +52,8 @@ class Surveyor:
 
         region = self._cut(beam.region_cut) if figures & of_region else None
         widths = self._cut(beam.widths_cut) if overruns and figures & _OF_THE_WIDTH else None
-        cross = self._cut(beam.cross_cut) if figures & of_cross else None
+        # The cross cut is read from magnitudes, which have corners at the nulls.
+        cross = self._cut(beam.cross_cut, finer=3) if figures & of_cross else None
         sidelobes = self._sidelobes() if "sidelobe_db" in figures and not by_minima else None
         levels = tuple(self._zone([r.zone], r.lowest) for r in zones if r.zone)
         return Survey(
@@ -79,9 +80,8 @@ class Surveyor:
     def _arc_step_deg(self, normal: Reals | None) -> float:
         return self._extent.lobe_deg(normal) / (_PER_LOBE_ON_AN_ARC * self._fineness)
 
-    def _cut(self, cut: Cut) -> Arc:
-        # The cross cut is read from magnitudes, which have corners at the nulls.
-        step_deg = self._arc_step_deg(cut.normal) / (2 if cut.along == "cross" else 1)
+    def _cut(self, cut: Cut, finer: int = 1) -> Arc:
+        step_deg = self._arc_step_deg(cut.normal) / finer
         mirrored = self._even and cut.along == "theta" and not cut.periodic
         offsets = (replace(cut, low_deg=0.0) if mirrored else cut).offsets_deg(step_deg)
         step_deg = float(offsets[1] - offsets[0])

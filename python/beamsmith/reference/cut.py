@@ -126,7 +126,7 @@ class Lobes:
         return float(np.interp(self.beam_power / 2, power[pair], self.cut.places[walk[pair]]))
 
     def main_peak(self) -> float:
-        """Where the main lobe is highest. Of equal peaks, the one nearest to the beam."""
+        """Where the main lobe is highest. Of equal peaks, the nearest to the beam, then the later."""
         reach = self.cut.count / 2 if self.cut.periodic else np.inf
         start = max(self.first_minimum(-1)[0], self.beam_at - (0 if self.mirrored else reach))
         stop = min(self.first_minimum(+1)[0], self.beam_at + reach)
@@ -134,7 +134,7 @@ class Lobes:
         if not (powers > self.beam_power * (1 + 1e-10)).any():
             return self.beam_at
         highest = places[powers >= powers.max() * (1 - 1e-5)]
-        return float(highest[np.argmin(np.abs(highest - self.beam_at))])
+        return float(highest[np.argmin(np.abs(highest - self.beam_at - SAME_PLACE / 2))])
 
     def _sides(self) -> list[tuple[float, float]]:
         """The stretches of the cut outside the main lobe."""
