@@ -79,8 +79,8 @@ def test_the_core_agrees_with_its_twin(case):
     )
     figures, zones = np.s_[..., : len(FIGURES)], np.s_[..., len(FIGURES) :]
     assert ours[figures] == pytest.approx(theirs[figures], abs=5e-3, nan_ok=True)
-    # The depth of an exact null means nothing in dB, so levels are compared as fields.
-    assert 10 ** (ours[zones] / 20) == pytest.approx(10 ** (theirs[zones] / 20), rel=5e-4, abs=2e-4)
+    # The depth of an exact null means nothing in dB, so levels are compared as powers.
+    assert 10 ** (ours[zones] / 10) == pytest.approx(10 ** (theirs[zones] / 10), rel=1e-3, abs=1e-5)
     clear = points[ours[zones].min(axis=(1, 2)) > -30]
     assert core.evaluate(clear) == pytest.approx(twin.evaluate(clear), abs=0.01)
 

@@ -126,7 +126,7 @@ class Lobes:
         return float(np.interp(self.beam_power / 2, power[pair], self.cut.places[walk[pair]]))
 
     def main_peak(self) -> float:
-        """Where the main lobe is highest. Of equal peaks, the nearest to the beam, then the later."""
+        """Where the main lobe is highest. Of equal peaks, the nearest, and then the later."""
         reach = self.cut.count / 2 if self.cut.periodic else np.inf
         start = max(self.first_minimum(-1)[0], self.beam_at - (0 if self.mirrored else reach))
         stop = min(self.first_minimum(+1)[0], self.beam_at + reach)
