@@ -11,7 +11,7 @@ from beamsmith.problem.requirements import TOLERANCE, Requirement
 from beamsmith.solve.convex.attempts import Attempt, least_that_does, nearest, tightest
 from beamsmith.solve.convex.formulation import Formulation
 from beamsmith.solve.convex.proof import proven_floor
-from beamsmith.solve.convex.scope import SHAPING, scale_of
+from beamsmith.solve.convex.scope import SHAPING, is_left_out, scale_of
 from beamsmith.solve.convex.sequence import Aim, Options, settle
 
 _ANGLE_STEP_DEG = 0.1
@@ -98,7 +98,8 @@ def _trade(near: Attempt, diagnosis: Diagnosis, options: Options) -> list[str]:
 
 def _excess(problem: Problem, options: Options) -> float:
     near = nearest(Formulation(replace(problem, goal=None), problem.given), options, decide=True)
-    return near.excess if near.excess > 1 or near.assessment.met else math.inf
+    unchecked = any(is_left_out(r) or r.name == "aperture" for r in problem.requirements)
+    return math.inf if near.excess <= 1 and unchecked and not near.assessment.met else near.excess
 
 
 def _wider_beam(problem: Problem, options: Options) -> Iterator[str]:
