@@ -16,7 +16,7 @@ from beamsmith.cli.main import app
 from beamsmith.report import style
 from beamsmith.report.pattern import pattern_png
 from browser import CHROMIUM, Browser
-from report_specs import PATCHES, YAGI, line
+from report_specs import PATCHES, PLANE, YAGI, line
 
 NAMES = ["<script>", "=1+1", "$x_$", "[bold]", "two\nlines", "_a", "{{ 1 }}", "</pre>&amp;"]
 TITLE = "<script>window.ran = 1</script> <img src=x> " + " ".join(NAMES[1:5])
@@ -91,6 +91,9 @@ def test_the_page_of_a_design(browser, designed):
         assert theta == pytest.approx(float(tick.replace("−", "-")), abs=0.3)
         assert level == pytest.approx(design.pattern(theta), abs=0.006)
         assert start == pytest.approx(bs.analyze(PATCHES).pattern(theta), abs=0.006)
+    browser.value("document.querySelector('.reader').focus()")
+    browser.call("Input.dispatchKeyEvent", type="keyDown", key="ArrowRight")
+    assert browser.texts(".reader output")[0].startswith(f"θ = {theta + 0.1:.2f}°")
     assert browser.errors == []
 
 
@@ -100,12 +103,15 @@ def test_the_page_prints_on_a_few_sheets(browser, designed):
     assert 2 <= len(re.findall(rb"/Type /Page\b", pdf)) <= 4
 
 
-def test_the_command_on_the_page_repeats_the_run(browser, tmp_path, monkeypatch):
-    (tmp_path / "places.txt").write_text("0 0\n0.5 0\n1.1 0\n1.5 0\n")
-    array = {"layout": "file", "path": tmp_path / "places.txt", "unit": "wavelength"}
-    spec = SMALL | {"array": array, "goal": {"minimize": "sidelobe_db"}}
+def test_a_page_shows_names_as_text_and_repeats_its_run(browser, tmp_path, monkeypatch):
+    rows = "".join(f'"{name}",{index / 2},0\n' for index, name in enumerate(NAMES))
+    (tmp_path / "named.csv").write_text(f"name,x,y\n{rows}")
+    array = {"layout": "file", "path": tmp_path / "named.csv", "unit": "wavelength"}
+    beam = {"region": "elevation", "width_deg": 40}
+    spec = SMALL | {"array": array, "beam": beam, "goal": {"minimize": "sidelobe_db"}}
     first = bs.design(spec, method="jaya", seed=7, evaluations=200, output=tmp_path / "out")
     assert "Convergence" in open_report(browser, tmp_path / "out" / "report.html")[1]
+    assert {name.replace("\n", " ") for name in NAMES} <= set(browser.texts("td"))
     repeat(browser, tmp_path / "out", monkeypatch)
     assert bs.load("again").weights.tolist() == first.weights.tolist()
 
@@ -145,7 +151,7 @@ def test_the_page_of_a_tradeoff(browser, tmp_path):
 def test_the_pages_of_tolerances_and_of_a_scan(browser, tmp_path):
     bs.tolerance(SMALL, phase_deg=5, trials=50, output=tmp_path)
     assert "Envelope of the patterns" in open_report(browser, tmp_path / "tolerance.html")[1]
-    bs.analyze(SMALL, scan=[-30, 0, 30], output=tmp_path)
+    bs.analyze(line(2, title=TITLE), scan=[-30, 0, 30], output=tmp_path)
     open_report(browser, tmp_path / "scan.html")
 
 
@@ -156,13 +162,11 @@ def test_the_browser_would_notice_a_fault(browser, tmp_path):
     assert "missing is not defined" in str(browser.errors)
 
 
-def test_names_stay_text_on_the_page(browser, tmp_path):
-    rows = "".join(f'"{name}",{index / 2},0\n' for index, name in enumerate(NAMES))
-    (tmp_path / "named.csv").write_text(f"name,x,y\n{rows}")
-    array = {"layout": "file", "path": tmp_path / "named.csv", "unit": "wavelength"}
-    bs.analyze({"title": TITLE, "array": array, "beam": {"region": "elevation"}}, output=tmp_path)
+def test_the_page_of_a_hemisphere_holds_its_maps(browser, tmp_path):
+    bs.analyze(PLANE | {"title": TITLE}, output=tmp_path)
     open_report(browser, tmp_path / "report.html")
-    assert {name.replace("\n", " ") for name in NAMES} <= set(browser.texts("td"))
+    assert browser.value("document.querySelector('figure image').getBBox().width") > 100
+    assert browser.texts("figcaption")[0].startswith("The sky")
 
 
 def test_a_title_stays_text_in_a_notebook(browser, designed, tmp_path):

@@ -38,12 +38,14 @@ def design_page(outcome: Outcome, folder: Path | None = None) -> bytes:
 
 def design_sections(outcome: Outcome) -> list[Section]:
     figures = tables.figures_table(outcome.assessment, levels.starting_array(outcome))
+    wires = wire_model(outcome) is not None
+    lone = len(outcome.hardware.positions) == 1 and not wires
     return [
         Section("Pattern", pattern_pictures(outcome)),
         Section("Figures", [figures]),
         Section("Across the band", _band(outcome)),
-        Section("Layout", _layout(outcome)),
-        Section("Weights and lengths" if wire_model(outcome) else "Weights", _weights(outcome)),
+        Section("Layout", [] if lone else _layout(outcome)),
+        Section("Weights and lengths" if wires else "Weights", [] if lone else _weights(outcome)),
         Section("Currents", _currents(outcome)),
         Section("Active impedances", _impedances(outcome)),
         Section("Convergence", _convergence(outcome)),
@@ -72,8 +74,6 @@ def _band(outcome: Outcome) -> list[Block]:
 
 
 def _layout(outcome: Outcome) -> list[Block]:
-    if len(outcome.hardware.positions) == 1 and wire_model(outcome) is None:
-        return []
     shape = layout_shape(outcome)
     inches = (WIDE[0], _STRIP_INCHES + 6.5 * shape) if shape < 0.25 else HALF
     idle = "" if outcome.hardware.amplitude.all() else " Elements with no weight are grey."

@@ -66,7 +66,7 @@ def _shapes(outcome: Outcome) -> Reals:
     wires = np.full(len(outcome.hardware.positions), -1)
     wires[outcome.problem.antenna.driven] = fed
     wires[wires < 0] = np.setdiff1d(np.arange(len(model.structure.wires)), fed)
-    return np.stack([model.geometry.starts, model.geometry.ends], axis=1)[wires]
+    return np.stack([model.geometry.starts[wires], model.geometry.ends[wires]], axis=1)
 
 
 def _view(shapes: Reals) -> list[int]:

@@ -83,13 +83,17 @@ def _number(front: Front, ax: Axes, across: int, up: int) -> None:
     taken = [index for index, *_ in _marks(front).values()]
     room = len(taken) + _MOST_NUMBERS
     on_front = np.flatnonzero(front.ranking.on_front & np.isfinite(places).all(axis=1))
+    if not len(on_front):
+        return
+    # Towards better values of both, where no point of a front lies.
+    best = places[on_front][front.costs[on_front][:, [across, up]].argmin(axis=0), [0, 1]]
+    outwards = np.where(best >= places[on_front].mean(axis=0), 1, -1)
     for index in [*on_front[-1:], *on_front]:
         distances = np.abs((places[taken] - places[index]) / spans).max(axis=1)
         if len(taken) < room and distances.min() > _NUMBERS_APART * (1 + (len(on_front) > 25)):
             taken.append(index)
-            ax.annotate(
-                str(index + 1), places[index], (3, 4), textcoords="offset points", fontsize=7.5
-            )
+            look: style.Look = {"textcoords": "offset points", "ha": "center", "va": "center"}
+            ax.annotate(str(index + 1), places[index], tuple(8 * outwards), fontsize=7.5, **look)
 
 
 def plot_memberships(front: Front, ax: Axes | None = None) -> Axes:
