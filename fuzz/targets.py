@@ -1,7 +1,7 @@
 """Each parser of ours as a function of a file, with the seed files that it starts from.
 
-A target may raise `InputError`. Any other exception, a warning, a hang or a result that is not
-finite is a fault. The property tests feed the same targets.
+A target may raise `InputError`. Any other exception, a stray warning, a hang or a result that is
+not finite is a fault. The property tests feed the same targets.
 """
 
 import warnings
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from beamsmith.antenna.imported.patterns import ElementPatterns
-from beamsmith.errors import InputError
+from beamsmith.errors import BeamsmithWarning, InputError
 from beamsmith.formats.candidates import read_candidates, read_weightings
 from beamsmith.formats.nec.reader import parse_deck
 from beamsmith.formats.nec.writer import format_deck
@@ -35,7 +35,8 @@ class Target(NamedTuple):
         path = folder / f"input{Path(self.seeds[0]).suffix}"
         path.write_bytes(data)
         with warnings.catch_warnings(), suppress(InputError):
-            warnings.simplefilter("error", RuntimeWarning)
+            warnings.simplefilter("error")
+            warnings.simplefilter("ignore", BeamsmithWarning)
             assert np.isfinite(np.asarray(self.read(path))).all()
 
 

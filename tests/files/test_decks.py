@@ -125,7 +125,12 @@ def test_a_symbol_may_set_a_source(saved):
     vary = {"symbols": {"lag": [-180, 0]}}
     spec = spec_of(saved(PAIR.format(kind=6)), vary=vary, goal={"maximize": "front_to_back_db"})
     best = bs.design(spec, evaluations=100)
-    assert best.value > bs.analyze(spec).figures.front_to_back_db + 10
+    # The field is linear in the sources, so the best lag sets the two against each other behind.
+    alone = ({"amplitude": amplitude, "phase_deg": 0} for amplitude in np.eye(2))
+    first, second = (bs.analyze(spec | {"weights": one}).field(90, 180)[0] for one in alone)
+    assert best.to_dict()["symbols"]["lag"] == pytest.approx(
+        np.angle(-first / second, deg=True), abs=0.2
+    )
     assert np.angle(best.weights[1], deg=True) == pytest.approx(best.to_dict()["symbols"]["lag"])
 
 

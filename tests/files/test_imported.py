@@ -215,3 +215,9 @@ def test_weights_follow_their_numbers_and_are_steered_if_they_have_no_phase(tmp_
     spec = {"array": {"layout": "linear", "count": 2}, "beam": {"theta": 30}}
     weights = bs.analyze(spec | {"weights": {"path": tmp_path / "w.csv"}}).weights
     assert weights[1] / weights[0] == pytest.approx(-0.5j)
+
+
+def test_a_spec_pasted_from_a_document_is_told_what_to_retype(tmp_path):
+    (tmp_path / "spec.toml").write_text("[array]\nlayout = “linear”\n", encoding="cp1252")
+    with pytest.raises(bs.InputError, match=r"line 2.*curly quotes"):
+        bs.analyze(tmp_path / "spec.toml")

@@ -55,7 +55,9 @@ def _parse_toml(text: str) -> dict[str, Any]:
     try:
         tables = tomllib.loads(text)
     except ValueError as error:
-        raise InputError(f"is not valid TOML: {error}") from None
+        # Text that is pasted from a page or a document brings these, and they look like TOML's own.
+        pasted = "; retype its curly quotes and no-break spaces" if {*text} & {*"“”‘’\xa0"} else ""
+        raise InputError(f"is not valid TOML: {error}{pasted}") from None
     except RecursionError:
         limits.NESTING.check(float("inf"))
         raise

@@ -66,7 +66,7 @@ def weights_obstacle(problem: Problem) -> str | None:
 def obstacle(problem: Problem) -> str | None:
     """Why the convex method cannot take this problem, or None if it can."""
     if problem.geometry_varies:
-        return "it needs a fixed geometry, so `spacing` and `length` cannot vary"
+        return "it needs a fixed geometry, so `spacing`, `length` and `symbols` cannot vary"
     return weights_obstacle(problem)
 
 
