@@ -122,13 +122,15 @@ class Sky(Domain):
     @property
     def is_empty(self) -> bool:
         beam = unit_vectors(self.beam_theta_deg, self.beam_phi_deg)
-        return self.cone_deg > (180 if self.whole else 90 + angles_of(beam)[0])
+        return self.cone_deg > (180 if self.whole else 90 + float(angles_of(beam)[0]))
 
     def _vectors(self, points: Reals) -> Reals:
         radius = np.radians(np.hypot(*points.T))
         alpha = np.arcsin(np.minimum(self._curl * radius, 1)) / self._curl
         spread = np.sin(alpha) / np.maximum(radius, 1e-300)
-        return np.column_stack([np.radians(points) * spread[:, None], np.cos(alpha)]) @ self._frame
+        return np.asarray(
+            np.column_stack([np.radians(points) * spread[:, None], np.cos(alpha)]) @ self._frame
+        )
 
     def chart(self, vectors: Reals) -> Reals:
         """The chart points of unit vectors (n, 3)."""
@@ -156,7 +158,7 @@ class Sky(Domain):
             corner = math.acos(max(-1.0, -cosine * beam[2] / (sine * down[2])))
             bearing = np.copysign(np.maximum(np.abs(bearing), corner), bearing)
         outwards = np.outer(np.cos(bearing), down) + np.outer(np.sin(bearing), sideways)
-        return cosine * beam + sine * outwards
+        return np.asarray(cosine * beam + sine * outwards)
 
     def mesh(self, step_deg: float) -> Mesh:
         reach = math.ceil(self._radius / step_deg) + 1

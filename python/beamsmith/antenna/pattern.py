@@ -44,7 +44,7 @@ class Extent:
 
     def recentring(self, theta_deg: Reals, phi_deg: Reals) -> Complexes:
         """The factor that refers a field to the centre, about which its phase turns slowest."""
-        return np.exp(-2j * np.pi * (unit_vectors(theta_deg, phi_deg) @ self.centre))
+        return np.asarray(np.exp(-2j * np.pi * (unit_vectors(theta_deg, phi_deg) @ self.centre)))
 
 
 @dataclass(frozen=True)

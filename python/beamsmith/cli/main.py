@@ -63,7 +63,7 @@ def _fail(message: object) -> NoReturn:
 def main() -> None:
     guard_streams()
     warnings.simplefilter("always", BeamsmithWarning)
-    warnings.showwarning = lambda message, *_: _tell("warning", message)  # type: ignore[assignment]
+    warnings.showwarning = lambda message, *_: _tell("warning", message)
     try:
         try:
             app(prog_name="beamsmith")

@@ -26,7 +26,7 @@ class Hardware:
 
     @cached_property
     def weights(self) -> Complexes:
-        return self.amplitude * np.exp(1j * np.radians(self.phase_deg))
+        return np.asarray(self.amplitude * np.exp(1j * np.radians(self.phase_deg)))
 
     def same_geometry(self, other: "Hardware") -> bool:
         return (

@@ -100,7 +100,7 @@ class Assessment:
     @property
     def value(self) -> float | None:
         """The goal's."""
-        return self.problem.goal and self.value_of(self.problem.goal)
+        return self.value_of(self.problem.goal) if self.problem.goal else None
 
     @property
     def rank(self) -> tuple[float, float]:

@@ -9,7 +9,7 @@ BLOCK_ENTRIES = 1_000_000
 
 
 def phasors(sources: Reals, directions: Reals) -> Complexes:
-    return np.exp(2j * np.pi * (directions @ sources.T))
+    return np.asarray(np.exp(2j * np.pi * (directions @ sources.T)))
 
 
 def array_factor(sources: Reals, weights: Complexes, directions: Reals, threads: int) -> Complexes:

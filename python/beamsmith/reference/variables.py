@@ -20,7 +20,7 @@ class Decoded(NamedTuple):
 
     @property
     def weights(self) -> Complexes:
-        return self.amplitude * np.exp(1j * np.radians(self.phase_deg))
+        return np.asarray(self.amplitude * np.exp(1j * np.radians(self.phase_deg)))
 
 
 def _stations(gaps: Reals) -> Reals:
@@ -29,7 +29,9 @@ def _stations(gaps: Reals) -> Reals:
 
 def _circle(arcs: Reals) -> Complexes:
     circumference = float(arcs.sum())
-    return circumference / (2 * np.pi) * np.exp(2j * np.pi * _stations(arcs[:-1]) / circumference)
+    return np.asarray(
+        circumference / (2 * np.pi) * np.exp(2j * np.pi * _stations(arcs[:-1]) / circumference)
+    )
 
 
 def _grid(columns: int, staggered: bool, gaps: Reals) -> Complexes:
@@ -38,7 +40,7 @@ def _grid(columns: int, staggered: bool, gaps: Reals) -> Complexes:
     # Alternate rows move a quarter of the mean gap each way, which keeps the array centred.
     shift = along_x.mean() / 4 if staggered and len(along_x) and len(along_y) else 0.0
     rows = 1j * y - shift * (-1.0) ** np.arange(len(y))
-    return np.add.outer(rows, x).ravel()
+    return np.asarray(np.add.outer(rows, x).ravel())
 
 
 def place(layout: Layout, gaps: Reals) -> Reals:
