@@ -6,6 +6,8 @@ from hypothesis import strategies as st
 import beamsmith as bs
 from beamsmith.antenna.elements import Isotropic
 from beamsmith.antenna.ideal import IdealArray
+from beamsmith.antenna.sweep import array_factor
+from beamsmith.kernels.backend import Backend
 from brute_force import unit
 
 
@@ -37,6 +39,31 @@ def test_large_sweeps_are_the_plain_sum_on_any_number_of_threads(shape):
     assert np.array_equal(one, two)
     expected = direct_sum(positions, weights, theta[::9], phi[::7])
     assert np.abs(one[::9, ::7] - expected).max() < 1e-9 * np.abs(expected).max()
+
+
+@pytest.mark.parametrize(
+    "positions",
+    [
+        np.random.default_rng(0).integers(0, 45, (3000, 2)) * [0.55, 0.6] + [7.3, -2.1],
+        np.random.default_rng(0).choice([0, 2, 5, 9, 11], (3000, 2)) * 0.5,
+        np.mgrid[:50, :60].reshape(2, -1).T * 0.5 + np.eye(3000, 2, -7) * 1e-7,
+        np.c_[np.mgrid[:51, :60].reshape(2, -1).T * 0.5, np.full(3060, 0.25)],
+        np.arange(30_000)[:, None] * 0.7,
+        np.random.default_rng(0).uniform(0, 20_000, (3000, 1)),
+    ],
+    ids=["shared sites", "no neighbours", "one stray", "raised", "long", "long and irregular"],
+)
+def test_lattices_and_near_lattices_are_the_plain_sum(positions):
+    positions = np.pad(positions, ((0, 0), (0, 3 - positions.shape[1])))
+    # The stray element carries the most weight, and an element at the edge fares worst.
+    weights = np.random.default_rng(1).normal(size=(len(positions), 2)) @ [1, 1j]
+    weights[[0, 7]] = 1e6
+    theta, phi = np.linspace(0, 180, 181)[:, None], np.linspace(0, 360, 121)
+    expected = direct_sum(positions, weights, theta[::19], phi[::23])
+    public = bs.array_factor(positions, weights, theta, phi)
+    inner = array_factor(positions, weights, unit(theta, phi).reshape(-1, 3), Backend())
+    for found, promised in ((public, 1e-8), (inner.reshape(public.shape), 1e-10)):
+        assert np.abs(found[::19, ::23] - expected).max() < promised * np.abs(weights).sum()
 
 
 def test_the_power_matrix_of_isotropic_elements_is_a_sinc(backend):

@@ -8,9 +8,13 @@ from beamsmith.arrays import Flags, Reals
 
 def unit_vectors(theta_deg: ArrayLike, phi_deg: ArrayLike) -> Reals:
     """r̂, with a last axis of 3."""
-    theta, phi = np.broadcast_arrays(np.radians(theta_deg), np.radians(phi_deg))
-    sine = np.sin(theta)
-    return np.stack([sine * np.cos(phi), sine * np.sin(phi), np.cos(theta)], axis=-1)
+    theta, phi = np.radians(theta_deg), np.radians(phi_deg)
+    # The angles broadcast only after their sines are taken, which a grid needs few of.
+    sine, by_axis = np.sin(theta), np.empty((3, *np.broadcast(theta, phi).shape))
+    np.multiply(sine, np.cos(phi), out=by_axis[0, ...])
+    np.multiply(sine, np.sin(phi), out=by_axis[1, ...])
+    by_axis[2] = np.cos(theta)
+    return by_axis.transpose(*range(1, by_axis.ndim), 0)
 
 
 def tangents(theta_deg: ArrayLike, phi_deg: ArrayLike) -> tuple[Reals, Reals]:

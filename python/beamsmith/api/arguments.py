@@ -1,5 +1,7 @@
 """Checks the arrays that users pass to the API."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -42,17 +44,21 @@ def points(name: str, values: ArrayLike) -> Reals:
     return np.pad(array, ((0, 0), (0, 3 - array.shape[1])))
 
 
-def directions(theta_deg: ArrayLike, phi_deg: ArrayLike) -> tuple[Reals, Reals, tuple[int, ...]]:
-    """Flat θ and φ, and the shape to which they broadcast."""
-    theta, phi = (
-        reals("theta_deg", theta_deg, limits.DIRECTIONS),
-        reals("phi_deg", phi_deg, limits.DIRECTIONS),
-    )
+def angles(theta_deg: ArrayLike, phi_deg: ArrayLike) -> tuple[Reals, Reals]:
+    """θ and φ in their own shapes, which broadcast."""
+    theta = reals("theta_deg", theta_deg, limits.DIRECTIONS)
+    phi = reals("phi_deg", phi_deg, limits.DIRECTIONS)
     try:
-        theta, phi = np.broadcast_arrays(theta, phi)
+        shape = np.broadcast_shapes(theta.shape, phi.shape)
     except ValueError:
         raise InputError(
             f"angles of shapes {theta.shape} and {phi.shape} do not broadcast"
         ) from None
-    limits.DIRECTIONS.check(theta.size)
+    limits.DIRECTIONS.check(math.prod(shape))
+    return theta, phi
+
+
+def directions(theta_deg: ArrayLike, phi_deg: ArrayLike) -> tuple[Reals, Reals, tuple[int, ...]]:
+    """Flat θ and φ, and the shape to which they broadcast."""
+    theta, phi = np.broadcast_arrays(*angles(theta_deg, phi_deg))
     return theta.ravel(), phi.ravel(), theta.shape
