@@ -1,22 +1,16 @@
-"""The cone solver beside Clarabel, and its growth with the number of weights.
-
-    python bench/cone.py [SPEC]        the first cone program of a spec, by both solvers
-    python bench/cone.py --sizes 256 1024 2500
+"""The first cone program of a spec, beside Clarabel: `python bench/cone.py [SPEC]`.
 
 The default spec is the 256-antenna station of the reference material, or an irregular station of
 the same size where that is absent.
 """
 
 import argparse
-import resource
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import harness  # isort: skip
 
-import clarabel
 import numpy as np
-from scipy import sparse
 
 from beamsmith.api.loading import load_problem
 from beamsmith.kernels.backend import Backend
@@ -58,7 +52,12 @@ def irregular_program(weights: int, per_weight: int) -> ConeProgram:
     return minimax(np.stack([np.cos(phase), np.sin(phase)], axis=1), np.ones(weights))
 
 
-def rows(program: ConeProgram, work: str, methods: list[str], rounds: int) -> Iterator[harness.Row]:
+def rows(
+    program: ConeProgram, work: str, methods: Sequence[str], rounds: int
+) -> Iterator[harness.Row]:
+    import clarabel
+    from scipy import sparse
+
     # The conversion to sparse form is left out of Clarabel's time.
     matrix = sparse.csc_matrix(np.r_[program.a, program.g])
     no_square = sparse.csc_matrix((len(program.c),) * 2)
@@ -87,34 +86,19 @@ def rows(program: ConeProgram, work: str, methods: list[str], rounds: int) -> It
         )
 
 
-def show_growth(sizes: list[int]) -> None:
-    print("| Weights | Directions | Status | Iterations | Time | Peak memory so far |")
-    print("|---|---|---|---|---|---|")
-    for weights in sorted(sizes):
-        program, start = irregular_program(weights, 3), harness.CLOCK()
-        found = program.solve(Backend(), TOLERANCE)
-        seconds = harness.duration(harness.CLOCK() - start)
-        mebibytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-        cells = f"{weights:,} | {3 * weights:,} | {found.status} | {found.iterations} | {seconds}"
-        print(f"| {cells} | {mebibytes:,.0f} MiB |", flush=True)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("spec", nargs="?", type=Path, default=STATION, help="with real amplitudes")
-    parser.add_argument("--methods", nargs="+", default=["faer"], help="Clarabel's: faer or qdldl")
-    parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--sizes", nargs="+", type=int)
-    options = parser.parse_args()
-    if options.sizes:
-        return show_growth(options.sizes)
-    if options.spec == STATION and not STATION.exists():
+def station_rows(
+    spec: Path = STATION, methods: Sequence[str] = ("faer",), rounds: int = 2
+) -> Iterator[harness.Row]:
+    if spec == STATION and not STATION.exists():
         program, name = irregular_program(256, 12), "an irregular station"
     else:
-        program, name = spec_program(options.spec), options.spec.stem
-    work = f"The cone program of {name}"
-    return harness.show(rows(program, work, options.methods, options.rounds), ["clarabel"])
+        program, name = spec_program(spec), f"`{spec.stem}`"
+    return rows(program, f"The cone program of {name}", methods, rounds)
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("spec", nargs="?", type=Path, default=STATION, help="with real amplitudes")
+    parser.add_argument("--methods", nargs="+", default=["faer"], help="Clarabel's: faer or qdldl")
+    parser.add_argument("--rounds", type=int, default=2)
+    harness.show(station_rows(**vars(parser.parse_args())), ["clarabel"])

@@ -1,12 +1,13 @@
 """A whole search on `linear16`: beside other optimisers, and beside the NumPy reference."""
 
+import harness  # isort: skip
+
 import argparse
 from collections.abc import Iterator
 
 import numpy as np
 
 import beamsmith as bs
-import harness
 from beamsmith.arrays import Reals
 
 # The settings of the published swarm, for every side.

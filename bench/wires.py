@@ -101,14 +101,14 @@ def dipoles(centres: Reals, lengths: Reals) -> Structure:
     return parallel_wires(centres, lengths, 0.001, AXES["y"], feeds)
 
 
-def half_wave_array(irregular: bool) -> Structure:
-    """256 dipoles that lie in the plane of the array, so that no symmetry halves our work."""
-    centres = np.zeros((256, 3))
-    centres[:, :2] = 0.6 * np.mgrid[:16, :16].reshape(2, -1).T
+def half_wave_array(irregular: bool, count: int = 256) -> Structure:
+    """Dipoles that lie in the plane of the array, so that no symmetry halves our work."""
+    centres = np.zeros((count, 3))
+    centres[:, :2] = 0.6 * np.column_stack(np.divmod(np.arange(count), math.isqrt(count)))
     if irregular:
-        shifts = np.random.default_rng(0).uniform(-0.12, 0.12, (256, 2))
+        shifts = np.random.default_rng(0).uniform(-0.12, 0.12, (count, 2))
         centres[:, :2] = centres[:, :2] * [1.1, 1.3] + shifts
-    return dipoles(centres, np.full(256, 0.5))
+    return dipoles(centres, np.full(count, 0.5))
 
 
 def array_rows(
