@@ -52,7 +52,7 @@ def irregular_program(weights: int, per_weight: int) -> ConeProgram:
     return minimax(np.stack([np.cos(phase), np.sin(phase)], axis=1), np.ones(weights))
 
 
-def rows(
+def races(
     program: ConeProgram, work: str, methods: Sequence[str], rounds: int
 ) -> Iterator[harness.Row]:
     import clarabel
@@ -86,14 +86,14 @@ def rows(
         )
 
 
-def station_rows(
+def rows(
     spec: Path = STATION, methods: Sequence[str] = ("faer",), rounds: int = 2
 ) -> Iterator[harness.Row]:
     if spec == STATION and not STATION.exists():
         program, name = irregular_program(256, 12), "an irregular station"
     else:
         program, name = spec_program(spec), f"`{spec.stem}`"
-    return rows(program, f"The cone program of {name}", methods, rounds)
+    return races(program, f"The cone program of {name}", methods, rounds)
 
 
 if __name__ == "__main__":
@@ -101,4 +101,4 @@ if __name__ == "__main__":
     parser.add_argument("spec", nargs="?", type=Path, default=STATION, help="with real amplitudes")
     parser.add_argument("--methods", nargs="+", default=["faer"], help="Clarabel's: faer or qdldl")
     parser.add_argument("--rounds", type=int, default=2)
-    harness.show(station_rows(**vars(parser.parse_args())), ["clarabel"])
+    harness.show(rows(**vars(parser.parse_args())), ["clarabel"])

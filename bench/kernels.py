@@ -1,4 +1,4 @@
-"""The compiled kernels beside their NumPy reference."""
+"""The sweep and the population update beside their NumPy reference."""
 
 import harness  # isort: skip
 
@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 import sweeps
-import wires
 from beamsmith.arrays import Reals
 from beamsmith.kernels.backend import Backend
 from beamsmith.solve.driver import Search
@@ -28,8 +27,6 @@ def swarm(backend: str, scores: Reals) -> Reals:
 
 
 def rows() -> Iterator[harness.Row]:
-    yield from wires.reference_rows()
-
     positions = sweeps.irregular(256)
     array = positions, sweeps.steered(positions)
     yield harness.race(

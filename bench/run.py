@@ -8,47 +8,43 @@ python bench/run.py [PART ...]
 import harness  # isort: skip
 
 import argparse
-from collections.abc import Callable, Iterable
-
-import cone
-import kernels
-import peaks
-import scaling
-import searches
-import startup
-import sweeps
-import threads
-import wires
+import importlib
+import multiprocessing
 
 RIVALS = ("pygmo", "mealpy", "phased-array-modeling", "finufft", "PyNEC", "momwire", "clarabel")
-RACES: dict[str, Callable[[], Iterable[harness.Row]]] = {
-    "searches": searches.rows,
-    "wires": lambda: wires.rows(["candidate", "irregular", "lattice"]),
-    "sweeps": sweeps.rows,
-    "cone": cone.station_rows,
-    "kernels": kernels.rows,
-    "threads": threads.rows,
-}
-TABLES = {"peaks": peaks.table, "scaling": scaling.table, "startup": startup.table}
+# Each part is a module. A race has `rows()` for one common table, and the others a `table()`.
+RACES = ("searches", "wires", "sweeps", "cone", "kernels", "threads")
+PARTS = (*RACES, "peaks", "scaling", "startup")
+
+
+def show_part(name: str) -> None:
+    part = importlib.import_module(name)
+    for line in part.rows() if name in RACES else part.table():
+        print(line, flush=True)
 
 
 def main() -> None:
-    known = [*RACES, *TABLES]
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument(
-        "parts", nargs="*", metavar="PART", help=f"{', '.join(known)}; by default, all"
-    )
-    parts = parser.parse_args().parts or known
-    if unknown := set(parts) - set(known):
-        parser.error(f"no part is named {min(unknown)}; choose from {', '.join(known)}")
-    if races := [RACES[part] for part in parts if part in RACES]:
-        harness.show((row for race in races for row in race()), RIVALS)
-    for table in (TABLES[part] for part in parts if part in TABLES):
-        print()
-        for line in table():
-            print(line, flush=True)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
+    chosen = set(parser.parse_args().parts or PARTS)
+    if unknown := chosen - set(PARTS):
+        parser.error(f"no part is named {min(unknown)}; choose from {', '.join(PARTS)}")
+    if chosen & set(RACES):
+        harness.show((), RIVALS)
+    failed = []
+    for name in sorted(chosen, key=PARTS.index):
+        if name not in RACES:
+            print(flush=True)
+        # A process for each, because the rivals' libraries cannot all be loaded into one.
+        process = multiprocessing.get_context("spawn").Process(target=show_part, args=(name,))
+        process.start()
+        process.join()
+        if process.exitcode:
+            failed.append(name)
+    if failed:
+        raise SystemExit(f"these parts failed: {', '.join(failed)}")
 
 
 if __name__ == "__main__":
