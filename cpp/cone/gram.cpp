@@ -122,7 +122,8 @@ void Gram::factor() {
   if (size_ == 0) return;
   const Matrix sum = lower_;
   const double largest = sum.diagonal().maxCoeff();
-  for (double ridge = kLeastRidge; ridge < 1; ridge *= 30) {
+  double ridge = kLeastRidge;
+  while (ridge < 1) {
     for (Index j = 0; j < size_; ++j) {
       lower_(j, j) += ridge * (sum(j, j) > 0 ? sum(j, j) : std::max(largest, 1.0));
     }
@@ -134,6 +135,7 @@ void Gram::factor() {
       return;
     }
     lower_ = sum;
+    ridge *= 30;
   }
   lower_.setConstant(kNaN);
 }

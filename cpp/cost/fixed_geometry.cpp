@@ -7,7 +7,7 @@ namespace {
 
 // The product is made in tiles that fill the vector registers. A general product would pack the
 // basis anew for every population, and would round a column by its place in the population.
-constexpr Index kTileRows = 3 * Eigen::internal::packet_traits<double>::size;
+constexpr Index kTileRows = Index{3} * Eigen::internal::packet_traits<double>::size;
 constexpr Index kTileColumns = 4;
 using TileColumn = Eigen::Array<double, kTileRows, 1>;
 
@@ -89,7 +89,8 @@ class FixedRadiator final : public Radiator {
     store(first + 3, d);
   }
 
-  void measure_ports(const Hardware& hardware, const double* coefficients, Response& response) const {
+  void measure_ports(const Hardware& hardware, const double* coefficients,
+                     Response& response) const {
     response.radiated = quadratic_form(plan_->radiated, coefficients);
     response.accepted = quadratic_form(plan_->accepted, coefficients);
     response.active_vswr = kNaN;
