@@ -72,6 +72,9 @@ JOBS = {
     "RUNS": [lambda n: bs.compare(array(**WISHES), runs=n)],
     "TRIALS": [lambda n: bs.tolerance(array(), trials=n)],
     "SCAN_ANGLES": [lambda n: bs.analyze(array(), scan=f"0:1:{1 / n}")],
+    "PAIR_TERMS": [
+        lambda n: bs.design(array(**WISHES, solver={"population": 12_000}), method="gsa")
+    ],
     "POPULATION": [lambda n: bs.design(array(**WISHES, solver={"population": n}), method="de")],
     "CONVEX_WEIGHTS": [lambda n: bs.design(array(min(n, 4000), **WISHES), method="convex")],
     "FILE_BYTES": [lambda n: bs.analyze(file("large.toml", size=min(n, 2 * 10**9)))],
