@@ -38,6 +38,8 @@ ArrayCost::ArrayCost(Variables variables, std::vector<Channel> channels, std::ve
     const Index samples = std::max<Index>(1, radiator->directions() * radiator->planes());
     nanoseconds_ += radiator->nanoseconds() + 2 * static_cast<double>(samples) + 300;
     most_per_task_ = std::clamp<Index>(kMostSamplesPerTask / samples, 1, most_per_task_);
+    // The smallest tasks keep every thread busy to the end of a generation.
+    if (!radiator->shares_work()) most_per_task_ = 1;
   }
   const auto want = [&](Index reading) {
     require(reading >= 0 && reading < readings_per_channel_, "no such reading");

@@ -37,6 +37,7 @@ class FixedRadiator final : public Radiator {
   [[nodiscard]] Index elements() const override { return plan_->element_count; }
   [[nodiscard]] Index directions() const override { return rows_ / plan_->planes; }
   [[nodiscard]] Index planes() const override { return plan_->planes; }
+  [[nodiscard]] bool shares_work() const override { return true; }
   [[nodiscard]] double nanoseconds() const override {
     return 0.1 * static_cast<double>(rows_ * terms_ + plan_->radiated.size() + plan_->volts.size());
   }

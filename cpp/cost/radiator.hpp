@@ -34,6 +34,9 @@ class Radiator {
   // A rough time for one candidate. It sets the sizes of tasks and never changes a result.
   [[nodiscard]] virtual double nanoseconds() const = 0;
 
+  // Whether several candidates cost less together than apart.
+  [[nodiscard]] virtual bool shares_work() const { return false; }
+
   // Sizes each response at its first use. No candidate's response may depend on the others.
   virtual void respond(std::span<const Hardware> hardware, std::span<Response> responses) = 0;
 };
