@@ -16,6 +16,7 @@ _PER_CELL = 100
 _MOST_CELLS = 3e7
 
 _CHEAP_CELLS = 20_000  # whose FFT takes next to no time
+_SMALL_CELLS = 100_000  # whose FFT takes less time than the points do
 _CACHED_CELLS = 250_000  # on which sorting the points gains nothing
 
 
@@ -125,7 +126,9 @@ def _plan(kind: int, size: int | tuple[int, ...], tolerance: float, cells: Reals
 
     # Accuracy comes from a finer grid where the FFT is cheap, and else from a wider kernel.
     cached = cells.prod() < _CACHED_CELLS
-    fineness = 3.0 if kind == 2 and cells.prod() < _CHEAP_CELLS else 2.25 if cached else 2.0
+    fineness = 2.25 if cells.prod() < _SMALL_CELLS else 2.0
+    if kind == 2 and cells.prod() < _CHEAP_CELLS:
+        fineness = 3.0
     # FINUFFT refuses a tolerance below the rounding error of its longest phase.
     eps = max(tolerance if cached else tolerance / 10, np.finfo(float).eps * cells.max())
     # One thread, because FINUFFT's rounding depends on their number.
