@@ -46,8 +46,9 @@ def test_nsga2_finds_the_curve_of_dolph_and_chebyshev(front):
     behind = lobes - dolph_db(width)
     assert len(front) > 30
     assert behind.min() > -0.01
-    assert behind[:-1].max() < 0.1  # the last lies on a limit, along which polishing is slow
-    assert behind[-1] < 2
+    on_the_limit = lobes < -44.5  # along which polishing is slow
+    assert behind[~on_the_limit].max() < 0.1
+    assert behind[on_the_limit].max() < 2
     assert (lobes[0], lobes[-1]) == pytest.approx((-12, -45), abs=0.5)
     assert (np.diff(width) > 0).all()
     assert (np.diff(lobes) < 0).all()
