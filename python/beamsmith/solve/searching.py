@@ -20,6 +20,7 @@ from beamsmith.solve.run import Run
 _EVALUATIONS_PER_VARIABLE = 5_000
 _FEWEST_EVALUATIONS, _MOST_EVALUATIONS = 30_000, 200_000
 _DECK_EVALUATIONS_PER_VARIABLE = 400  # each solves a deck afresh
+_MOST_BATCHES = 80  # so that a large array, whose batches are small, still ends within a minute
 _MOST_CORRECTIONS = 3
 
 # A true goal within this of the search's estimate leaves no earlier point worth measuring.
@@ -98,17 +99,18 @@ def search_design(problem: Problem, run: Run) -> Outcome:
     best: Assessment | None = None
     histories = []
     for _ in range(1 + (0 if run.evaluations else _MOST_CORRECTIONS)):
+        cost, before = build_cost(aimed), run.used
+        affordable = max(_MOST_BATCHES * cost.batch, _FEWEST_EVALUATIONS)
         search = Search(
             run.method,
             dimension,
-            evaluations=run.evaluations or usual,
+            evaluations=run.evaluations or min(usual, affordable),
             seed=run.seed,
             population=run.population,
             settings=run.settings,
             start=start,
             backend=problem.backend,
         )
-        cost, before = build_cost(aimed), run.used
         run.finish(search, cost, title, sign=sign)
         steps = search.improvements
         histories.append(np.column_stack([before + steps.evaluations, steps.scores * [1, sign]]))
