@@ -199,9 +199,9 @@ def design_file(folder):
 @pytest.mark.parametrize(
     ("name", "options", "read", "blow"),
     [
-        ("compare", {"methods": "de,gsa", "runs": 6, "evaluations": 8000}, runs_without_times, 9),
-        ("design", {"method": "de", "evaluations": 200_000}, design_file, 9),
-        ("design", {"method": "pso", "evaluations": 200_000}, design_file, signal.SIGINT),
+        ("compare", {"methods": "de,gsa", "runs": 6, "evaluations": 30_000}, runs_without_times, 9),
+        ("design", {"method": "de", "evaluations": 1_000_000}, design_file, 9),
+        ("design", {"method": "pso", "evaluations": 1_000_000}, design_file, signal.SIGINT),
     ],
 )
 def test_a_process_killed_at_a_random_moment(tmp_path, name, options, read, blow):
@@ -211,7 +211,12 @@ def test_a_process_killed_at_a_random_moment(tmp_path, name, options, read, blow
     seconds = time.process_time() - began
     flags = [f"--{key}={value}" for key, value in options.items()]
     command = [sys.executable, "-m", "beamsmith", name, spec, *flags, "--no-report", "-o", broken]
-    with subprocess.Popen([*command, "--threads=1"], stdout=subprocess.DEVNULL) as process:
+    with subprocess.Popen(
+        [*command, "--threads=1"],
+        stdout=subprocess.DEVNULL,
+        # A job in the background inherits an order to ignore Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
         while process.poll() is None and not (broken / checkpoint.NAME).exists():
             time.sleep(0.005)
         time.sleep(random.Random(str(options)).uniform(0, seconds / 4))
