@@ -148,7 +148,7 @@ class Sky(Domain):
             beam = unit_vectors(self.beam_theta_deg, self.beam_phi_deg)
             within = angle_between_deg(vectors, beam) < self.cone_deg
             points[within] = self.chart(self._onto_rim(vectors[within], beam))
-        return points
+        return np.asarray(points)
 
     def _onto_rim(self, vectors: Reals, beam: Reals) -> Reals:
         down, sideways = tangents(*angles_of(beam))

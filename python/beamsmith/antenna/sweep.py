@@ -116,7 +116,7 @@ class _Lattice:
     def transform(self, weights: Complexes, tolerance: float) -> Complexes:
         modes = np.zeros(self.shape, np.complex128)
         np.add.at(modes, tuple(self.sites), weights)
-        plan = _plan(2, modes.shape, tolerance, 2.0 * self.shape)
+        plan = _plan(2, modes.shape, tolerance, 2 * self.shape.astype(np.float64))
         plan.setpts(*map(np.multiply, 2 * np.pi * self.steps, self.grid.towards))
         return np.asarray(plan.execute(modes))
 
