@@ -23,9 +23,9 @@ import beamsmith as bs
 from beamsmith.antenna.wires.parallel import AXES, parallel_wires
 from beamsmith.arrays import Reals
 from beamsmith.kernels.backend import Backend
+from beamsmith.plan.figures import FIGURES
 from beamsmith.problem.cost import build_cost
 from beamsmith.problem.problem import build_problem
-from beamsmith.reference.plan import FIGURES
 from beamsmith.wires import Feed, Gap, Structure, WireModel
 from wires_rivals import BLOCK, DENSE, Answer, Solver
 

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Line, Metal
+from beamsmith.antenna.wires.structure import Line, Metal
+from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 
 needs_nec2c = pytest.mark.skipif(not shutil.which("nec2c"), reason="needs nec2c")
 

@@ -9,7 +9,7 @@
 
 namespace beamsmith {
 
-// `beamsmith/reference/plan.py` describes the fields of these records.
+// `beamsmith/plan/cost.py` describes the fields of these records.
 struct Bound {
   Index reading;
   double low;

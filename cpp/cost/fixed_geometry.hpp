@@ -5,7 +5,7 @@
 
 namespace beamsmith {
 
-// `beamsmith/reference/plan.py` describes each field.
+// `beamsmith/plan/cost.py` describes each field.
 struct FixedGeometry {
   Index element_count;
   Indices elements;

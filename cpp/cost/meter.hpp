@@ -11,7 +11,7 @@
 
 namespace beamsmith {
 
-// The order of `FIGURES` in `beamsmith/reference/plan.py`, which also describes the fields below.
+// The order of `FIGURES` in `beamsmith/plan/figures.py`. `plan/cost.py` describes the fields below.
 enum Figure : Index {
   kSidelobe,
   kMeanSidelobe,

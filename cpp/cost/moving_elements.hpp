@@ -5,7 +5,7 @@
 
 namespace beamsmith {
 
-// `beamsmith/reference/plan.py` describes each field.
+// `beamsmith/plan/cost.py` describes each field.
 struct MovingElements {
   Index element_count;
   Matrix directions;     // directions × 3

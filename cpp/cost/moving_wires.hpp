@@ -8,7 +8,7 @@
 
 namespace beamsmith {
 
-// `beamsmith/reference/plan.py` describes each field.
+// `beamsmith/plan/cost.py` describes each field.
 struct MovingWires {
   Index element_count;
   Indices driven;

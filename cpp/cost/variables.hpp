@@ -1,4 +1,4 @@
-// From a point of the unit box to hardware. `beamsmith/reference/plan.py` describes each field.
+// From a point of the unit box to hardware. `beamsmith/plan/cost.py` describes each field.
 #pragma once
 
 #include "common/arrays.hpp"

@@ -4,7 +4,7 @@
 // The energy is the sum of squares of what the samples exceed their ceilings by. It only grows
 // along the samples, and the move's allowance is drawn first, so most moves are dropped part-way.
 // Figures that are not levels come from a second cost, which sees only the moves that pass.
-// `beamsmith/reference/lattice.py` describes the fields of these records.
+// `beamsmith/plan/lattice.py` describes the fields of these records.
 #pragma once
 
 #include <cstdint>

@@ -8,7 +8,7 @@ import pytest
 
 from beamsmith.kernels.backend import Backend
 from beamsmith.kernels.search import search_kernels
-from beamsmith.reference.lattice import LADDER, RING, SWITCH, Lattice, Screen, Stint
+from beamsmith.plan.lattice import LADDER, RING, SWITCH, Lattice, Screen, Stint
 
 COUNT, SAMPLES = 10, 45
 

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 import beamsmith as bs
 from beamsmith.api.loading import load_problem
 from beamsmith.kernels.backend import Backend
+from beamsmith.plan.figures import FIGURES
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.cost import build_cost
 from beamsmith.problem.requirements import rankable
-from beamsmith.reference.plan import FIGURES
 
 ARRAYS = [
     {"layout": "linear", "count": 9},

@@ -18,8 +18,8 @@ from hypothesis import strategies as st
 import beamsmith as bs
 from beamsmith.api.loading import load_problem
 from beamsmith.kernels.backend import compiled_core
+from beamsmith.plan.lattice import Lattice, Screen, Stint
 from beamsmith.problem.cost import build_cost
-from beamsmith.reference.lattice import Lattice, Screen, Stint
 
 EXAMPLES_PER_VALUE = 100 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 6
 PATIENCE_SECONDS = 5 + EXAMPLES_PER_VALUE / 4

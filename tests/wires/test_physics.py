@@ -13,15 +13,8 @@ from beamsmith.antenna.wires.levels import Level
 from beamsmith.antenna.wires.loads import metal_ohms_per_m
 from beamsmith.antenna.wires.model import WireModel
 from beamsmith.antenna.wires.modes import Tube, reduce_tube
-from beamsmith.antenna.wires.structure import (
-    LIGHT_SPEED_M_PER_S,
-    Feed,
-    Gap,
-    Line,
-    Load,
-    Structure,
-    Wire,
-)
+from beamsmith.antenna.wires.structure import Feed, Gap, Line, Load, Structure, Wire
+from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 from beamsmith.kernels.wire import wire_kernels
 from wire_shapes import fed, gain_dbi, random_array, random_weights, rod, row, segment, sphere
 

@@ -8,10 +8,10 @@ import pytest
 import beamsmith as bs
 import nec2c
 from beamsmith.kernels.backend import Backend
+from beamsmith.plan.figures import FIGURES
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.cost import build_cost
 from beamsmith.problem.problem import build_problem
-from beamsmith.reference.plan import FIGURES
 from support import SHARED, needs_shared, shared_rows
 from wire_shapes import row
 

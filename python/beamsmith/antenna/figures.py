@@ -19,8 +19,8 @@ from beamsmith.antenna.peak import PLACE_HALVINGS
 from beamsmith.arrays import Complexes, Reals
 from beamsmith.kernels.backend import Backend
 from beamsmith.kernels.field import field_kernels
-from beamsmith.reference.cut import NOISE
-from beamsmith.reference.radiators import NEARLY_TOTAL, worst_vswr
+from beamsmith.plan.figures import NEARLY_TOTAL, NOISE
+from beamsmith.reference.radiators import worst_vswr
 from beamsmith.reference.sheet import joined_to
 
 _SAMPLES_PER_LOBE = 16

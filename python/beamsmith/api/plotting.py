@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 
 from beamsmith.errors import InputError, blaming, unknown
+from beamsmith.plan.figures import FIGURES, FURTHEST_DB
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.spec.values import between
-from beamsmith.reference.plan import FIGURES, FURTHEST_DB
 from beamsmith.report import band, convergence, cut, elements, planes, ports, sky
 
 _OPTIONS = {

@@ -13,9 +13,9 @@ from beamsmith.arrays import Complexes, Reals
 from beamsmith.errors import InputError
 from beamsmith.files.design_file import design_document, finite, json_text, weights_csv
 from beamsmith.formats.atomic import output_path, write_files
+from beamsmith.plan.figures import FURTHEST_DB
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.spec import Spec
-from beamsmith.reference.plan import FURTHEST_DB
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

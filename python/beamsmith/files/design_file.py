@@ -14,12 +14,13 @@ from beamsmith.errors import InputError, blaming
 from beamsmith.files.spec_file import check_nesting
 from beamsmith.formats.table import format_table
 from beamsmith.formats.text import read_text
+from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 from beamsmith.kernels.backend import Backend
 from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem, build_problem
 from beamsmith.problem.spec import parse_spec, spec_tables
-from beamsmith.problem.spec.values import LIGHT_SPEED_M_PER_S, list_of, number
+from beamsmith.problem.spec.values import list_of, number
 from beamsmith.version import __version__
 
 FORMAT = 1

@@ -1,5 +1,7 @@
 """The units that tables name, in all their spellings."""
 
+LIGHT_SPEED_M_PER_S = 299_792_458.0
+
 METRES = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "um": 1e-6}
 METRES |= {"in": 0.0254, "ft": 0.3048, "mil": 2.54e-5}
 

@@ -1,10 +1,10 @@
-"""The cost of an antenna problem. `reference/plan.py` has the records that describe one."""
+"""The cost of an antenna problem. `plan/cost.py` has the records that describe one."""
 
 from typing import Protocol, cast
 
 from beamsmith.arrays import Reals
 from beamsmith.kernels.backend import Backend, Cost
-from beamsmith.reference.plan import Plan, Variables
+from beamsmith.plan.cost import Plan, Variables
 
 
 class ArrayCost(Cost, Protocol):

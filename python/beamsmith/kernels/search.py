@@ -5,7 +5,7 @@ from typing import Protocol, cast
 
 from beamsmith.arrays import Indices, Reals
 from beamsmith.kernels.backend import Backend, Cost, compiled_core
-from beamsmith.reference.lattice import Lattice, Stint
+from beamsmith.plan.lattice import Lattice, Stint
 
 
 class SearchDriver(Protocol):

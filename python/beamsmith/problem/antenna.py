@@ -11,7 +11,7 @@ from beamsmith.antenna.model import Model
 from beamsmith.arrays import Complexes, Indices, Reals
 from beamsmith.errors import InputError
 from beamsmith.kernels.backend import Backend
-from beamsmith.reference.plan import Layout, Radiator
+from beamsmith.plan.cost import Layout, Radiator
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,10 @@ import numpy as np
 
 from beamsmith.antenna.figures import Gauge, aperture
 from beamsmith.arrays import Complexes
+from beamsmith.plan.figures import FIGURES
 from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.problem import Problem
 from beamsmith.problem.requirements import TOLERANCE, Objective, Requirement, rankable
-from beamsmith.reference.plan import FIGURES
 
 
 @dataclass(frozen=True)

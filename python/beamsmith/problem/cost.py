@@ -11,12 +11,13 @@ from beamsmith.antenna.pattern import Extent
 from beamsmith.arrays import Complexes, Reals
 from beamsmith.errors import InputError
 from beamsmith.kernels.cost import ArrayCost, cost_kernels
+from beamsmith.plan.cost import Bound, Channel, FixedGeometry, Plan, Radiator, Term
+from beamsmith.plan.figures import FIGURES
 from beamsmith.problem.antenna import Hardware, Probe
 from beamsmith.problem.problem import Problem
 from beamsmith.problem.requirements import TOLERANCE, Objective, Requirement
 from beamsmith.problem.survey import Surveyor
 from beamsmith.problem.symbol_cost import SymbolCost
-from beamsmith.reference.plan import FIGURES, Bound, Channel, FixedGeometry, Plan, Radiator, Term
 
 # A cost's readings of these differ a little from the true figures, so it aims just inside.
 _INTERPOLATED = {"sidelobe_db", "mean_sidelobe_db", "fnbw_deg", "hpbw_deg", "cross_hpbw_deg"}

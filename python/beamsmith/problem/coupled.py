@@ -13,16 +13,17 @@ from beamsmith.antenna.wires.levels import LEVELS
 from beamsmith.antenna.wires.loads import metal_ohms_per_m
 from beamsmith.antenna.wires.model import WireModel
 from beamsmith.antenna.wires.parallel import AXES, length_series, parallel_wires
-from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Feed, Gap, Structure
+from beamsmith.antenna.wires.structure import Feed, Gap, Structure
 from beamsmith.arrays import Indices, Reals
 from beamsmith.errors import InputError, blaming
+from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 from beamsmith.kernels.backend import Backend
 from beamsmith.kernels.wire import FREE_SPACE_OHMS, wire_kernels
+from beamsmith.plan.cost import MovingWires, Radiator
 from beamsmith.problem.antenna import Antenna, Hardware, Placement, Probe
 from beamsmith.problem.placement import spread_lengths
 from beamsmith.problem.spec.hardware import WireElement
 from beamsmith.problem.spec.values import wavelengths
-from beamsmith.reference.plan import MovingWires, Radiator
 
 _NEGLIGIBLE = 1e-13
 

@@ -12,20 +12,21 @@ from beamsmith.antenna.model import Model
 from beamsmith.antenna.wires.bending import bent
 from beamsmith.antenna.wires.cautions import cautions
 from beamsmith.antenna.wires.model import WireModel
-from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Structure
+from beamsmith.antenna.wires.structure import Structure
 from beamsmith.arrays import Complexes, Indices, Reals
 from beamsmith.errors import InputError, blaming, unknown
 from beamsmith.formats.nec.cards import assignment
 from beamsmith.formats.nec.deck import Deck
 from beamsmith.formats.nec.reader import obey_cards, whole_cards
 from beamsmith.formats.text import read_bytes, read_text
+from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 from beamsmith.kernels.backend import Backend
+from beamsmith.plan.cost import Radiator
 from beamsmith.problem.antenna import Antenna, Hardware, Probe, Remodelled, Symbol
 from beamsmith.problem.deck_wires import DeckWires, deck_wires
 from beamsmith.problem.placement import table_placement
 from beamsmith.problem.spec import Spec
 from beamsmith.problem.spec.hardware import DeckArray
-from beamsmith.reference.plan import Radiator
 
 
 class _Elements(NamedTuple):

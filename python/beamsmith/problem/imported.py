@@ -20,6 +20,7 @@ from beamsmith.errors import InputError, blaming
 from beamsmith.formats.patterns.farfield import FarField
 from beamsmith.formats.touchstone import read_touchstone
 from beamsmith.kernels.backend import Backend
+from beamsmith.plan.cost import MovingElements, Radiator
 from beamsmith.problem.antenna import Antenna, Hardware, Probe
 from beamsmith.problem.names import matching_rows
 from beamsmith.problem.pattern_files import PatternFiles
@@ -28,7 +29,6 @@ from beamsmith.problem.spec import Spec
 from beamsmith.problem.spec.hardware import FileElement
 from beamsmith.problem.spec.values import hertz
 from beamsmith.problem.uncoupled import Uncoupled
-from beamsmith.reference.plan import MovingElements, Radiator
 from beamsmith.reference.variables import place
 
 _MEANINGS = {"element": "each from its own element", "global": "all from one origin"}

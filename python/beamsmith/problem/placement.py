@@ -11,10 +11,10 @@ from beamsmith.formats.patterns.hfss import is_index, parse_index
 from beamsmith.formats.table import PositionTable, read_positions
 from beamsmith.formats.text import read_text
 from beamsmith.formats.units import UNITS
+from beamsmith.plan.cost import Layout
 from beamsmith.problem.antenna import Placement
 from beamsmith.problem.spec import hardware as tables
 from beamsmith.problem.spec.values import wavelengths, wavelengths_per
-from beamsmith.reference.plan import Layout
 
 
 def spread_lengths(

@@ -16,6 +16,7 @@ from beamsmith.arrays import Reals
 from beamsmith.errors import InputError, blaming
 from beamsmith.kernels.backend import Backend
 from beamsmith.kernels.cost import cost_kernels
+from beamsmith.plan.cost import Variables
 from beamsmith.problem.antenna import Antenna, Hardware, Symbol
 from beamsmith.problem.antennas import build_antenna
 from beamsmith.problem.requirements import (
@@ -29,7 +30,6 @@ from beamsmith.problem.spec import Spec
 from beamsmith.problem.spec.values import hertz
 from beamsmith.problem.variables import build_variables, nearest_point
 from beamsmith.problem.weights import given_weights
-from beamsmith.reference.plan import Variables
 from beamsmith.reference.variables import decode, place
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from beamsmith.antenna.beam import Beam
 from beamsmith.antenna.domains import Box
+from beamsmith.plan.figures import FURTHEST_DB, WIDEST_DEG
 from beamsmith.problem.spec import Spec, wishes
-from beamsmith.reference.plan import FURTHEST_DB, WIDEST_DEG
 
 # A tenth of the accuracy to which figures are stated.
 TOLERANCE = 1e-3

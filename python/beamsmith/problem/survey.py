@@ -11,9 +11,9 @@ from beamsmith.antenna.directions import unit_vectors
 from beamsmith.antenna.domains import Box, Domain, Mesh, Sky
 from beamsmith.antenna.pattern import Extent
 from beamsmith.arrays import Indices, Reals
+from beamsmith.plan.cost import Arc, Sheet, Survey, Zone
 from beamsmith.problem.requirements import Requirement
 from beamsmith.reference.cut import STENCIL
-from beamsmith.reference.plan import Arc, Sheet, Survey, Zone
 
 # With these, levels on an arc are right to about 0.001 dB and on a sheet to a few tenths at worst.
 _PER_LOBE_ON_AN_ARC = 6

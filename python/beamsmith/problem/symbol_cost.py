@@ -7,10 +7,10 @@ import numpy as np
 from beamsmith.antenna.pattern import Extent
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError
+from beamsmith.plan.cost import Plan, Radiator
 from beamsmith.problem.antenna import Hardware, Remodelled
 from beamsmith.problem.problem import Problem
 from beamsmith.reference.cost import ArrayCost
-from beamsmith.reference.plan import Plan, Radiator
 from beamsmith.reference.radiators import Response, worst_vswr
 from beamsmith.reference.variables import Decoded
 

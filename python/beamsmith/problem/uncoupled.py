@@ -8,10 +8,10 @@ from beamsmith.antenna.directions import unit_vectors
 from beamsmith.antenna.ideal import IdealArray
 from beamsmith.errors import blaming
 from beamsmith.kernels.backend import Backend
+from beamsmith.plan.cost import MovingElements, Radiator
 from beamsmith.problem.antenna import Antenna, Hardware, Placement, Probe
 from beamsmith.problem.spec import hardware as tables
 from beamsmith.problem.spec.values import wavelengths
-from beamsmith.reference.plan import MovingElements, Radiator
 
 
 class Uncoupled(Antenna):

@@ -6,10 +6,10 @@ import numpy as np
 
 from beamsmith.arrays import Flags, Indices, Reals
 from beamsmith.errors import InputError, blaming
+from beamsmith.plan.cost import Knob, Layout, Variables
 from beamsmith.problem.antenna import Antenna
 from beamsmith.problem.spec import Spec
 from beamsmith.problem.spec.values import wavelengths
-from beamsmith.reference.plan import Knob, Layout, Variables
 from beamsmith.reference.variables import nearest_step, place
 
 _SAME_PLACE = 1e-6

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from beamsmith.arrays import Reals
+from beamsmith.plan.cost import Plan
+from beamsmith.plan.figures import FIGURES
 from beamsmith.reference.meter import Meter
-from beamsmith.reference.plan import FIGURES, Plan
 from beamsmith.reference.radiators import Response, respond
 from beamsmith.reference.variables import Decoded, decode
 

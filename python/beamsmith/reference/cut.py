@@ -10,11 +10,11 @@ from functools import lru_cache
 import numpy as np
 
 from beamsmith.arrays import Indices, Reals
+from beamsmith.plan.figures import NOISE
 
 STENCIL = 9
 DENSE = 32  # points between one sample and the next
 THREE_DB_DOWN = 10**-0.3
-NOISE = 1e-22  # below this share of the beam's power, a sample is rounding error
 SAME_PLACE = 0.05
 
 

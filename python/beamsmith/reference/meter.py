@@ -3,8 +3,9 @@
 import numpy as np
 
 from beamsmith.arrays import Reals
+from beamsmith.plan.cost import Arc, Survey, Zone
+from beamsmith.plan.figures import FIGURES, FURTHEST_DB, WIDEST_DEG
 from beamsmith.reference.cut import Cut, Lobes
-from beamsmith.reference.plan import FIGURES, FURTHEST_DB, WIDEST_DEG, Arc, Survey, Zone
 from beamsmith.reference.radiators import Response
 from beamsmith.reference.sheet import highest_on
 from beamsmith.reference.variables import Decoded

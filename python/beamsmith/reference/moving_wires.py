@@ -3,8 +3,8 @@
 import numpy as np
 
 from beamsmith.arrays import Complexes, Reals
+from beamsmith.plan.cost import MovingWires
 from beamsmith.reference.field import phasors
-from beamsmith.reference.plan import MovingWires
 from beamsmith.reference.variables import Decoded
 from beamsmith.reference.wire.coupling import Wires
 from beamsmith.reference.wire.tube import FREE_SPACE_OHMS

@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from beamsmith.arrays import Complexes, Flags, Reals
+from beamsmith.plan.cost import FixedGeometry, MovingElements, MovingWires, Radiator
+from beamsmith.plan.figures import NEARLY_TOTAL
 from beamsmith.reference.field import phasors
 from beamsmith.reference.moving_wires import solve_candidate
-from beamsmith.reference.plan import FixedGeometry, MovingElements, MovingWires, Radiator
 from beamsmith.reference.variables import Decoded
-
-NEARLY_TOTAL = 0.9999
 
 
 class Response(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from beamsmith.arrays import Flags, Indices, Reals
-from beamsmith.reference.plan import Sheet
+from beamsmith.plan.cost import Sheet
 
 
 def joined_to(start: int, allowed: Flags, neighbours: Indices) -> Flags:

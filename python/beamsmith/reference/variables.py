@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from beamsmith.arrays import Complexes, Reals
-from beamsmith.reference.plan import Knob, Layout, Variables
+from beamsmith.plan.cost import Knob, Layout, Variables
 
 # A stepped attenuator has a last step, also where the amplitude may fall to 0.
 DEEPEST_STEP = 1e-3

@@ -9,9 +9,9 @@ import numpy as np
 from beamsmith.antenna.directions import angles_of
 from beamsmith.antenna.figures import Gauge
 from beamsmith.arrays import Indices, Reals
+from beamsmith.plan.figures import FURTHEST_DB
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.outcome import Outcome
-from beamsmith.reference.plan import FURTHEST_DB
 from beamsmith.report.planes import Plane
 
 # A sampled peak is then at most 0.05 dB low in a cut, and 1.4 dB in a map.

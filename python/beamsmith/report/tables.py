@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from beamsmith.files.design_file import element_columns
+from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
+from beamsmith.plan.figures import FIGURES
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.outcome import Outcome
-from beamsmith.problem.spec.values import LIGHT_SPEED_M_PER_S
-from beamsmith.reference.plan import FIGURES
 from beamsmith.report.blocks import Marked, Table
 from beamsmith.report.quantities import exact, frequency, number, quantity, wrapped_deg
 

@@ -7,12 +7,12 @@ import numpy as np
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError
 from beamsmith.kernels.cost import ArrayCost
+from beamsmith.plan.figures import FIGURES
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.cost import build_cost
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
 from beamsmith.problem.requirements import TOLERANCE, Requirement, rankable
-from beamsmith.reference.plan import FIGURES
 from beamsmith.solve.driver import Improvements, Search
 from beamsmith.solve.methods import find_method
 from beamsmith.solve.run import Run

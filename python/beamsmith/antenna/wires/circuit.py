@@ -6,9 +6,10 @@ import numpy as np
 
 from beamsmith.antenna.wires.geometry import Geometry
 from beamsmith.antenna.wires.loads import load_ohms
-from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Gap, Line, Load, Structure
+from beamsmith.antenna.wires.structure import Gap, Line, Load, Structure
 from beamsmith.arrays import Complexes
 from beamsmith.errors import InputError
+from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 
 _SINGULAR = 1e13
 

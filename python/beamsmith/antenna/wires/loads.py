@@ -4,7 +4,8 @@ import cmath
 import math
 from functools import lru_cache
 
-from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Load
+from beamsmith.antenna.wires.structure import Load
+from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 from beamsmith.kernels.wire import FREE_SPACE_OHMS
 
 _PERMEABILITY_H_PER_M = FREE_SPACE_OHMS / LIGHT_SPEED_M_PER_S

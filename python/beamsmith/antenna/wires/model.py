@@ -13,9 +13,10 @@ from beamsmith.antenna.wires.circuit import close_gaps, gap_numbers, is_bare
 from beamsmith.antenna.wires.geometry import lay_out
 from beamsmith.antenna.wires.levels import Level, find_level
 from beamsmith.antenna.wires.solution import solve_wires
-from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Structure
+from beamsmith.antenna.wires.structure import Structure
 from beamsmith.arrays import Complexes, Reals
 from beamsmith.errors import InputError
+from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 from beamsmith.kernels.backend import Backend
 from beamsmith.kernels.wire import FREE_SPACE_OHMS, wire_kernels
 

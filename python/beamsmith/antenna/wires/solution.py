@@ -11,9 +11,10 @@ from beamsmith.antenna.wires.geometry import Geometry, clear_decay_rates
 from beamsmith.antenna.wires.levels import Level
 from beamsmith.antenna.wires.loads import load_ohms, metal_ohms_per_m
 from beamsmith.antenna.wires.modes import Reduced, Stretch, Tube, reduce_tube
-from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Metal, Structure
+from beamsmith.antenna.wires.structure import Metal, Structure
 from beamsmith.arrays import Complexes, Reals
 from beamsmith.errors import InputError
+from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 from beamsmith.kernels.backend import Backend
 from beamsmith.kernels.wire import Factors, wire_kernels
 

@@ -10,8 +10,6 @@ from typing import Literal, TypeAlias
 Point: TypeAlias = tuple[float, float, float]
 Drive: TypeAlias = Literal["voltage", "current"]
 
-LIGHT_SPEED_M_PER_S = 299_792_458.0
-
 
 @dataclass(frozen=True)
 class Wire:

@@ -8,13 +8,14 @@ import numpy as np
 from beamsmith.antenna.wires.geometry import lay_out
 from beamsmith.antenna.wires.model import WireModel
 from beamsmith.antenna.wires.parallel import AXES, parallel_wires
-from beamsmith.antenna.wires.structure import LIGHT_SPEED_M_PER_S, Feed, Gap, Structure
+from beamsmith.antenna.wires.structure import Feed, Gap, Structure
 from beamsmith.arrays import Complexes
 from beamsmith.errors import InputError
 from beamsmith.files.export.job import Job, Written
 from beamsmith.formats.nec.deck import Conductivity, Deck, DeckWire, Segments, Source
 from beamsmith.formats.nec.refine import refined
 from beamsmith.formats.nec.writer import format_deck, revise_deck
+from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 from beamsmith.problem.deck import DeckAntenna
 from beamsmith.problem.spec.hardware import DipoleElement
 from beamsmith.problem.spec.values import wavelengths

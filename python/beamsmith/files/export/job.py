@@ -5,8 +5,8 @@ from pathlib import Path
 
 from beamsmith.antenna.model import Model
 from beamsmith.arrays import Complexes
+from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 from beamsmith.problem.outcome import Outcome
-from beamsmith.problem.spec.values import LIGHT_SPEED_M_PER_S
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ from beamsmith.errors import InputError, blaming
 from beamsmith.files.export.job import Job, Written
 from beamsmith.formats.patterns import cst_source, hfss, msi, table
 from beamsmith.formats.patterns.farfield import WATTS_PER_VOLT_SQUARED, FarField
-from beamsmith.problem.spec.values import LIGHT_SPEED_M_PER_S, between
+from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
+from beamsmith.problem.spec.values import between
 
 _STEPS_DEG = (2.0, 1.0, 0.5, 0.25)
 # With these, splines through the samples are right to about a thousandth of the peak.

@@ -11,8 +11,8 @@ from beamsmith.files.export.job import Job, Written
 from beamsmith.formats.codes import Hardware, format_codes, to_codes
 from beamsmith.formats.matlab import format_mat
 from beamsmith.formats.sources import format_sources
+from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 from beamsmith.problem.assessment import Assessment
-from beamsmith.problem.spec.values import LIGHT_SPEED_M_PER_S
 
 T = TypeVar("T", int, float)
 

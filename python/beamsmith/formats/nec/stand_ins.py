@@ -10,8 +10,7 @@ from collections import Counter
 from dataclasses import replace
 
 from beamsmith.formats.nec.deck import Deck, DeckWire, Lump, Network, Segments, Source
-
-_LIGHT_SPEED_M_PER_S = 299_792_458.0
+from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 
 
 def without_stand_ins(deck: Deck) -> Deck:
@@ -59,7 +58,7 @@ def with_terminals_near(deck: Deck) -> Deck:
     They are too short to couple in either place. Left a hundred wavelengths away, they would
     make the antenna seem that large, and its pattern would be sampled to match.
     """
-    wavelength_m = _LIGHT_SPEED_M_PER_S / deck.frequency_hz
+    wavelength_m = LIGHT_SPEED_M_PER_S / deck.frequency_hz
     linked = {end.wire for link in deck.networks for end in (link.first, link.second)}
     tiny = {index for index in linked if deck.wires[index].length_m < wavelength_m / 20}
     tiny -= {load.at.wire for load in deck.loads if isinstance(load, Lump)}  # a load may tune it
@@ -80,7 +79,7 @@ def with_terminals_near(deck: Deck) -> Deck:
 
 def with_stand_ins(deck: Deck) -> Deck:
     """The deck with its current sources spelt so that any NEC-2 engine can run it."""
-    wavelength_m = _LIGHT_SPEED_M_PER_S / deck.frequency_hz
+    wavelength_m = LIGHT_SPEED_M_PER_S / deck.frequency_hz
     top_m = max(max(wire.start_m[2], wire.end_m[2]) for wire in deck.wires)
     first_tag = max(9900, *(wire.tag for wire in deck.wires)) + 1
     wires, sources, networks = list(deck.wires), list(deck.sources), list(deck.networks)
@@ -96,7 +95,7 @@ def with_stand_ins(deck: Deck) -> Deck:
 
 
 def _is_stand_in(deck: Deck, near: Segments, far: Segments) -> bool:
-    wavelength_m = _LIGHT_SPEED_M_PER_S / deck.frequency_hz
+    wavelength_m = LIGHT_SPEED_M_PER_S / deck.frequency_hz
     wire = deck.wires[near.wire]
     is_remote = math.dist(wire.start_m, (0, 0, 0)) > 50 * wavelength_m
     return near != far and wire.length_m / (wire.segments if is_remote else 1) < wavelength_m / 50

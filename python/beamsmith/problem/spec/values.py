@@ -21,9 +21,8 @@ from pydantic import (
 
 from beamsmith import limits
 from beamsmith.errors import InputError, unknown
-from beamsmith.formats.units import METRES
+from beamsmith.formats.units import LIGHT_SPEED_M_PER_S, METRES
 
-LIGHT_SPEED_M_PER_S = 299_792_458.0
 LARGEST = 1e15
 
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, ConfigDict, PlainSerializer, model_validat
 
 from beamsmith.antenna.beam import Region
 from beamsmith.errors import InputError, unknown
+from beamsmith.plan.figures import FIGURES
 from beamsmith.problem.spec.values import (
     Count,
     Flag,
@@ -23,7 +24,6 @@ from beamsmith.problem.spec.values import (
     rising_pair,
     whole,
 )
-from beamsmith.reference.plan import FIGURES
 
 
 def _figure(name: object) -> str:

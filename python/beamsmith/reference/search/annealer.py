@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from beamsmith.arrays import Indices, Reals
-from beamsmith.reference.lattice import RING, SWITCH, Lattice, Stint
+from beamsmith.plan.lattice import RING, SWITCH, Lattice, Stint
 from beamsmith.reference.search.random import Random
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from beamsmith.arrays import Indices, Reals
 from beamsmith.kernels.cost import ArrayCost, cost_kernels
 from beamsmith.kernels.search import search_kernels
+from beamsmith.plan.lattice import Stint
 from beamsmith.problem.cost import build_plan
 from beamsmith.problem.problem import Problem
-from beamsmith.reference.lattice import Stint
 from beamsmith.solve.nonconvex.effort import REFERENCE_SLOWNESS
 from beamsmith.solve.nonconvex.lattice import Watch, build_lattice, divide, point_at
 from beamsmith.solve.nonconvex.ledger import sampled

@@ -5,7 +5,7 @@ Work is counted in rough nanoseconds of an ordinary processor, so that budgets s
 
 from dataclasses import dataclass
 
-from beamsmith.reference.plan import Channel, FixedGeometry, MovingElements, MovingWires, Plan
+from beamsmith.plan.cost import Channel, FixedGeometry, MovingElements, MovingWires, Plan
 
 _SEARCH_WORK, _MOST_SEARCHES = 1.5e9, 4
 _DESCENT_WORK = 15e9

@@ -7,9 +7,9 @@ on the continuous pattern of the converged model, and a last descent allows for 
 import numpy as np
 
 from beamsmith.arrays import Reals
+from beamsmith.plan.figures import FIGURES
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.requirements import TOLERANCE
-from beamsmith.reference.plan import FIGURES
 from beamsmith.solve.nonconvex.ledger import Ledger
 from beamsmith.solve.nonconvex.refinement import HARSH_FINE, Refinement
 from beamsmith.solve.searching import assess_point

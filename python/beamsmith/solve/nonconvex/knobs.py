@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from beamsmith.arrays import Indices, Reals
+from beamsmith.plan.cost import Knob, Variables
 from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.problem import Problem
 from beamsmith.problem.variables import nearest_point
-from beamsmith.reference.plan import Knob, Variables
 from beamsmith.reference.variables import gaps_at
 
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from beamsmith.arrays import Indices, Reals
+from beamsmith.plan.cost import Arc, Bound, FixedGeometry, Knob, Plan, Variables
+from beamsmith.plan.figures import FIGURES
+from beamsmith.plan.lattice import LADDER, RING, SWITCH, Lattice, Screen
 from beamsmith.problem.problem import Problem
-from beamsmith.reference.lattice import LADDER, RING, SWITCH, Lattice, Screen
-from beamsmith.reference.plan import FIGURES, Arc, Bound, FixedGeometry, Knob, Plan, Variables
 from beamsmith.reference.variables import DEEPEST_STEP
 from beamsmith.solve.nonconvex.knobs import variables_of, wrapping_variables
 from beamsmith.solve.nonconvex.peaks import FRONT_TO_BACK, SIDELOBE, Patch, patches_of

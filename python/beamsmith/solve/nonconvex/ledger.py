@@ -9,10 +9,11 @@ import numpy as np
 
 from beamsmith.arrays import Reals
 from beamsmith.kernels.cost import ArrayCost
+from beamsmith.plan.cost import Plan
+from beamsmith.plan.figures import FIGURES
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.cost import cost_of
 from beamsmith.problem.problem import Problem
-from beamsmith.reference.plan import FIGURES, Plan
 from beamsmith.solve.driver import Search
 from beamsmith.solve.nonconvex.pieces import Sampled
 from beamsmith.solve.nonconvex.records import entries_of, rows_of

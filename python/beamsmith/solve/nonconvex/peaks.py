@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from beamsmith.arrays import Flags, Indices, Reals
+from beamsmith.plan.cost import Arc, Sheet, Survey
+from beamsmith.plan.figures import FIGURES
 from beamsmith.reference.cut import STENCIL
-from beamsmith.reference.plan import FIGURES, Arc, Sheet, Survey
 from beamsmith.reference.sheet import joined_to
 
 SIDELOBE, FRONT_TO_BACK = FIGURES.index("sidelobe_db"), FIGURES.index("front_to_back_db")

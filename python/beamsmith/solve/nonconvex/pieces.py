@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from beamsmith.arrays import Indices, Reals
-from beamsmith.reference.plan import Plan, Term
+from beamsmith.plan.cost import Plan, Term
 from beamsmith.solve.nonconvex.peaks import FRONT_TO_BACK, patches_of, relative_levels
 from beamsmith.solve.nonconvex.scoring import NEPER_DB
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from beamsmith.arrays import Reals
+from beamsmith.plan.cost import Plan
+from beamsmith.plan.figures import FIGURES
 from beamsmith.problem.requirements import TOLERANCE
-from beamsmith.reference.plan import FIGURES, Plan
 from beamsmith.solve.nonconvex.peaks import FRONT_TO_BACK, SIDELOBE
 
 NEPER_DB = 20 / math.log(10)

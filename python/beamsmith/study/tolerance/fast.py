@@ -12,26 +12,14 @@ import numpy as np
 from beamsmith.antenna.pattern import Extent
 from beamsmith.arrays import Reals
 from beamsmith.kernels.cost import cost_kernels
+from beamsmith.plan.cost import Arc, Channel, Knob, Layout, Plan, Radiator, Term, Variables, Zone
+from beamsmith.plan.figures import FIGURES, NEARLY_TOTAL, NOISE
 from beamsmith.problem.antenna import Hardware, Probe
 from beamsmith.problem.cost import fixed_geometry
 from beamsmith.problem.problem import Problem
 from beamsmith.problem.requirements import rankable
 from beamsmith.problem.survey import Surveyor
 from beamsmith.problem.variables import Numbering, knobs_of
-from beamsmith.reference.cut import NOISE
-from beamsmith.reference.plan import (
-    FIGURES,
-    Arc,
-    Channel,
-    Knob,
-    Layout,
-    Plan,
-    Radiator,
-    Term,
-    Variables,
-    Zone,
-)
-from beamsmith.reference.radiators import NEARLY_TOTAL
 from beamsmith.study.tolerance.bench import Bench, Readings, margins
 from beamsmith.study.tolerance.imperfections import FURTHEST_DRAW, Builds, Imperfections
 

@@ -9,9 +9,9 @@ from statistics import NormalDist
 import numpy as np
 
 from beamsmith.arrays import Flags, Indices, Reals
+from beamsmith.plan.figures import FURTHEST_DB
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.requirements import TOLERANCE, Requirement, rankable
-from beamsmith.reference.plan import FURTHEST_DB
 from beamsmith.study.tolerance.bench import Bench, margins
 from beamsmith.study.tolerance.imperfections import Imperfections
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from beamsmith.arrays import Indices, Reals
+from beamsmith.plan.cost import Plan
 from beamsmith.problem.outcome import Outcome
-from beamsmith.reference.plan import Plan
 from beamsmith.solve.journal import Journal
 from beamsmith.solve.run import Monitor
 from beamsmith.study.executors import resume_tasks, stop_if_cancelled

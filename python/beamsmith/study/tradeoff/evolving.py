@@ -14,11 +14,11 @@ import numpy as np
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError, blaming
 from beamsmith.kernels.backend import Cost
+from beamsmith.plan.figures import FURTHEST_DB
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.cost import build_cost
 from beamsmith.problem.problem import Problem
 from beamsmith.problem.requirements import Objective
-from beamsmith.reference.plan import FURTHEST_DB
 from beamsmith.solve.dispatch import normalised
 from beamsmith.solve.driver import Search
 from beamsmith.solve.journal import Journal

@@ -9,28 +9,6 @@ from typing import Literal
 
 from beamsmith.arrays import Complexes, Indices, Reals
 
-FIGURES = (
-    "sidelobe_db",
-    "mean_sidelobe_db",
-    "fnbw_deg",
-    "hpbw_deg",
-    "cross_hpbw_deg",
-    "directivity_dbi",
-    "gain_dbi",
-    "front_to_back_db",
-    "peak_theta_deg",
-    "peak_phi_deg",
-    "pointing_error_deg",
-    "taper_efficiency",
-    "dynamic_range_db",
-    "active_vswr",
-    "aperture",
-)
-
-# A figure that does not exist still has to rank, so it reads as the furthest finite value.
-FURTHEST_DB = 300.0
-WIDEST_DEG = 360.0
-
 
 @dataclass(frozen=True)
 class Layout:

@@ -1,0 +1,1 @@
+"""What Python plans and the kernels run: plain records, which both backends read."""
