@@ -89,6 +89,11 @@ def test_every_dialect_gives_the_same_wire(geometry):
     np.testing.assert_allclose(shapes(deck(geometry)), [(1, 11, 0, 0, -0.25, 0, 0, 0.25, 0.001)])
 
 
+def test_between_tabs_any_unit_may_follow_a_blank():
+    (load,) = deck(control=f"{FEED}\nLD\t0\t1\t1\t1\t0\t10 uH\t5 pF").loads
+    assert (load.inductance_h, load.capacitance_f) == pytest.approx((1e-5, 5e-12), rel=1e-9, abs=0)
+
+
 def test_an_unknown_symbol_is_not_zero():
     with pytest.raises(InputError, match="line 2: unknown symbol `h`"):
         deck("GW 1 11 0 0 -h 0 0 h .001")
@@ -172,6 +177,12 @@ def test_the_surprises_of_nec_are_followed_and_told(control, note, values):
         ({"control": f"{FEED}\nFR 0 1 0 0 14,2"}, "line 5: .*decimal commas"),
         ({"control": f"{FEED}\nGN 2 0 0 0 13 .005"}, "line 5: .*real ground.*--ground"),
         ({"control": f"{FEED}\nGN 1\nGD 0 0 0 0 13 .005"}, "line 6: .*real ground"),
+        ({"geometry": f"{WIRE}\nGS 0 0 1 mm"}, "line 3: .*holds no blanks"),
+        ({"control": f"{FEED}\nLD 0 1 1 1 0 10 uH"}, "line 5: .*holds no blanks"),
+        ({"control": f"{FEED}\nTL 1 6 1 2 50 10 ft"}, "line 5: .*holds no blanks"),
+        ({"control": f"{FEED}\nFR 0 1 0 0 2.4 GHz"}, "line 5: FR has `GHz` after"),
+        ({"control": f"{FEED}\nFR 0 1 0 0 14 + 1"}, "line 5: FR has `.` after"),
+        ({"control": "EX 0 1 6 0 1 90 deg"}, "line 4: EX has `deg` after"),
         ({"control": "GN 1"}, "no source"),
         ({"geometry": "GW 1 11 0 0 0 0 0 .25 .001", "control": f"GN 1\n{FEED}"}, "write GE 1"),
     ],

@@ -80,6 +80,15 @@ def test_msi_runs_clockwise_and_downward_in_dbd():
     assert (read.frequency_hz, read.radiated_w) == (800e6, None)
 
 
+@pytest.mark.parametrize(
+    "band",
+    ["1800 MHz (Band 3)", "1.8e9 Hz", "1,8 GHz", "1710 - 1890", "900 MHz to 2.7 GHz", "1.7-1.9GHz"],
+)
+def test_the_frequency_of_an_msi_file(band):
+    text = f"FREQUENCY {band}\n" + (SEEDS / "panel.msi").read_text()
+    assert msi.parse_msi(text).frequency_hz == pytest.approx(1.8e9)
+
+
 def test_msi_survives_the_round_trip():
     first = replace(msi.parse_msi((SEEDS / "panel.msi").read_text()), name="a\nGAIN 99")
     second = msi.parse_msi(msi.format_msi(first))

@@ -55,6 +55,9 @@ def saved(tmp_path):
         "East,North,Note\n0,0,centre\n1.5,0\n-0.25,2,\n",
         'name,X position,Y position\n"two\nlines",0,0\nb,1.5,0\nc,-0.25,2\n',
         "X position  Y position\n0  0\n1.5  0\n-0.25  2\n",
+        "Element #,x,y\nAnt #1,0,0\nAnt #2,1.5,0 # spare, for now\nAnt #3,-0.25,2\n",
+        "N,E\n0,0\n0,1.5\n2,-0.25\n",
+        "####\n#NOTE\n0 0\n1.5 0 #2\n-0.25 2\n",
     ],
 )
 def test_every_form_gives_the_positions_of_a_clean_file(saved, text):
@@ -133,6 +136,14 @@ def test_a_doubt_names_the_key_that_settles_it(saved, text, message, cure, x):
         ("x (furlong),y\n1,2\n", "unknown unit"),
         ("name,x\na,1\nb,2\nTotal,3\n", "line 4: `Total` is a summary"),
         ("x y z\n1 2 3\n1 3\n4 5 6\n", "line 3"),
+        ("0,0,centre\n1.5,0\n2,0\n", "line 1: this row has 3 cells"),
+        ("0.5 the first\n1.5\n2\n", "line 1"),
+        ("the centre 0 0\nb 1.5 0\nc 2 0\n", "line 1"),
+        ("x,y\n0,0\n#N/A,1\n2,0\n", "line 3: .*#N/A"),
+        ("0.5\n#DIV/0!\n2\n", "line 2"),
+        ("x;y\n0;0\n#####;1\n2;0\n", "line 3"),
+        ("x,y\n1,2\n\nx,y,z\n1,1,1\n2,2,2\n", "line 4: a second table"),
+        ("1+0j\n0.5-0.5j\n", "two columns"),
         ("x,y\n", "no rows"),
         ("", "no rows"),
         ("x,y,z\n3826923.9,460915.1,5064643.2\n", "earth_centered"),
@@ -183,14 +194,31 @@ def test_a_workbook_reads_like_text(tmp_path):
         read_positions(tmp_path / "a.xlsx")
     assert read_positions(tmp_path / "a.xlsx", TableOptions(sheet="Old")).positions[0, 1] == 8
 
+    book["Old"].append(["=A1+1", "=B1"])
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match="A2 has no value"):
+        read_positions(tmp_path / "a.xlsx", TableOptions(sheet="Old"))
+
     (tmp_path / "a.xlsx").write_bytes((tmp_path / "a.xlsx").read_bytes()[:900])
     with pytest.raises(InputError, match="not a readable"):
+        read_positions(tmp_path / "a.xlsx")
+
+
+def test_a_number_in_a_workbook_is_never_taken_for_thousands(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["x"], [1.125], ["2,5"]):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match="line 3: the comma"):
         read_positions(tmp_path / "a.xlsx")
 
 
 @pytest.mark.parametrize(
     "text",
     [
+        "abs(w),angle(w)\n1,0\n0.1,90\n0.01,180\n",
+        "Source,Magnitude,Phase\n1,1,0\n2,0.1,90\n3,0.01,180\n",
+        "attenuation,phase\n0,0\n-20,90\n-40,180\n",
         "amplitude,phase_deg\n1,0\n0.1,90\n0.01,180\n",
         "Mag;Phase\n1;0\n0,1;90\n0,01;-180\n",
         "Amplitude (dB),Phase [rad]\n0,0\n-20,1.57079633\n-40,3.14159265\n",
@@ -215,6 +243,9 @@ def test_every_form_gives_the_weights_of_a_clean_file(saved, text):
         ("1 0\n0.1 90\n0.01 180\n", {"amplitude": 1, "phase_deg": 2}),
         ("1 0\n0 0.1\n-0.01 0\n", {"real": 1, "imag": 2}),
         ("amp,phase\n1,0\n.1,1.57079633\n.01,3.14159265\n", {"phase_rad": "phase"}),
+        ("angle_deg,amp,phase\n7,1,0\n8,.1,90\n9,.01,180\n", {"phase": 3}),
+        ("Gain (dB),phase,weight\n3,0,1\n3,90,.1\n3,180,.01\n", {"amplitude": 3}),
+        ("amp,phase,attenuation\n1,0,0\n1,90,20\n1,180,40\n", {"attenuation_db": 3}),
         ("amp,phase\n0,0\n-20,90\n-40,180\n", {"amplitude_db": "amp"}),
     ],
 )
@@ -231,11 +262,21 @@ def test_half_a_weight_is_not_silently_taken_for_the_whole(saved, text):
         read_weights(saved(text))
 
 
+@pytest.mark.parametrize(
+    ("text", "weights"),
+    [("attenuation\n-20\n20\n", [10, 0.1]), ("real,imag,enabled\n1,2,1\n1,1,0\n", [1 + 2j, 0])],
+)
+def test_signs_and_switches_count(saved, text, weights):
+    np.testing.assert_allclose(read_weights(saved(text)).weights, weights)
+
+
 def test_a_column_that_may_be_the_missing_one_is_pointed_out(saved):
     with pytest.warns(BeamsmithWarning, match="not used: `phse`"):
         read_weights(saved("amplitude,phse\n1,20\n"))
     with pytest.warns(BeamsmithWarning, match="not used: `Höhe`"):
-        read_positions(saved("x,y,Höhe\n1,2,3\n"))
+        read_positions(saved("x,y,Höhe\n1,2,3\n"), TableOptions(where={"x": 1}))
+    with pytest.warns(BeamsmithWarning, match="not used: `u`, `v`"):
+        assert read_positions(saved("x,y,u,v\n1,2,3,4\n")).positions.tolist() == [[1, 2, 0]]
 
 
 @given(st.lists(st.tuples(*[st.floats(-1e5, 1e5)] * 3), min_size=1, max_size=6))

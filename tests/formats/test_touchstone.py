@@ -28,6 +28,28 @@ def test_version_2_with_its_own_references():
     assert read.reference_ohms[0].tolist() == [50, 75]
 
 
+VERSION_2 = "[Version] 2.0\n# GHz {} RI R 50\n[Number of Ports] 2\n[Two-Port Data Order] 21_12\n"
+VERSION_2 += "[Number of Frequencies] 1\n{}\n[Network Data]\n1 {}\n[End]\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# GHz Z RI R 50\n1 2 0 1 0 1 0 2 0\n",
+        f"# GHz Y RI R 50\n1 {2 / 3} 0 {-1 / 3} 0 {-1 / 3} 0 {2 / 3} 0\n",
+        "# R 50 RI\n1 .25 0 .25 0 .25 0 .25 0\n",
+        VERSION_2.format("Z", "", "100 0 50 0 50 0 100 0"),
+        VERSION_2.format("Z", "[Reference] 25 100", "50 0 50 0 50 0 200 0"),
+        VERSION_2.format("Y", "", f"{2 / 150} 0 {-1 / 150} 0 {-1 / 150} 0 {2 / 150} 0"),
+        VERSION_2.format("S", "[Matrix Format] Upper", ".25 0 .25 0 .25 0"),
+        VERSION_2.format("S", "[Matrix Format] Lower", ".25 0 .25 0 .25 0"),
+    ],
+)
+def test_a_tee_of_three_matched_resistors_in_every_spelling(text):
+    # The even mode sees 3 R and reflects a half. The odd mode sees R and reflects nothing.
+    np.testing.assert_allclose(parse_touchstone(text, ".s2p").s, np.full((1, 2, 2), 0.25))
+
+
 def test_port_impedances_in_comments_are_not_read_as_50():
     text = "! Touchstone file exported from HFSS\n!Data is not renormalized\n# GHZ S MA\n"
     text += "! Port[1] = a:1\n! Port[2] = b:1\n1 .1 0 .2 0 .2 0 .1 0\n"
@@ -53,6 +75,8 @@ def test_the_samples():
         (THREE.replace(".22", "oops", 1), ".s3p", "line 3: expected a number"),
         (THREE.replace(".22 0", ".22", 1), ".s3p", "line 3: .*do not fit"),
         (THREE, ".s2p", "line 3"),
+        (THREE.replace("R 75", "75"), ".s3p", "line 1: expected options"),
+        (VERSION_2.format("S", "[Mixed-Mode Order] D1,2 C1,2", "0 " * 8), ".ts", "line 6: mixed"),
         (THREE, ".txt", "number of ports"),
         (THREE.replace("RI", "XY"), ".s3p", "line 1: expected options"),
     ],

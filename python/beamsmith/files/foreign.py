@@ -28,7 +28,7 @@ def tables_for(path: Path, text: str) -> dict[str, Any] | None:
         raise InputError(
             "a Touchstone file holds no pattern; name it as `touchstone` in a spec's [element]"
         )
-    if suffix in (".csv", ".tsv", ".txt") and not re.search(r"(?m)^\s*\[?array\b", text):
+    if suffix in (".csv", ".tsv", ".txt") and not re.search(r"(?m)^[ \t]*\[?array\b", text):
         raise InputError(
             "this is not a spec, a NEC deck or a known kind of pattern; a table of positions or "
             "weights goes in a spec, as `path` under [array] or [weights]"

@@ -23,10 +23,11 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
     try:
         for path, data in contents.items():
             path.parent.mkdir(parents=True, exist_ok=True)
-            if path.is_dir():
-                raise IsADirectoryError(0, "it is a folder")
-            drafts[path] = path.with_name(f".{secrets.token_hex(8)}.part")
-            with drafts[path].open("xb") as file:
+            if path.exists() and not path.is_file():  # the move would put a file in its place
+                raise OSError(0, "it is a folder" if path.is_dir() else "it is a device or a pipe")
+            place = Path(os.path.realpath(path))  # a link stays one
+            drafts[place] = place.with_name(f".{secrets.token_hex(8)}.part")
+            with drafts[place].open("xb") as file:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())

@@ -19,6 +19,8 @@ Filter: TypeAlias = Mapping[str, Cell | Sequence[Cell]]
 _FILLERS = {"pos", "position", "coord", "coordinate", "location", "loc", "offset", "of", "in"}
 _FILLERS |= {"weight", "weights", "w", "excitation", "part", "shift", "relative", "normalized"}
 _FILLERS |= {"normalised", "norm", "element", "antenna", "ant", "etrs", "ecef", "itrf", "enu"}
+# In `abs(w)`, the w is the weight and not a watt.
+_OF_THE_WEIGHT = re.compile(r"(?<=\w)\(w\)|(?<=^abs)\(W\)")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[.,]\d{3})+")
 _WITH_UNIT = re.compile(r"(.*[\d.,])\s*([^\d\s.,]+)")
 
@@ -32,14 +34,15 @@ class Heading:
 
     @staticmethod
     def of(text: str) -> "Heading":
-        text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=^[XYZxyz])(?=[Pp]os)", " ", text[:200]).lower()
+        text = _OF_THE_WEIGHT.sub("", text[:200])
+        text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=^[XYZxyz])(?=[Pp]os)", " ", text).lower()
         words = re.findall(r"[^\W_]+|[°#]", text)
         unit = None
         if len(words) > 1 and words[-1] in UNITS:
             unit = UNITS[words.pop()]
         elif bracketed := re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", text):
             words = re.findall(r"[^\W_]+", bracketed[1])
-            unit = None if bracketed[2] in ("", "-", "w") else bracketed[2]
+            unit = None if bracketed[2] in ("", "-") else bracketed[2]
         return Heading(" ".join([w for w in words if w not in _FILLERS] or words), unit)
 
 

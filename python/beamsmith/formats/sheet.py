@@ -5,23 +5,27 @@ data on, every row must fit.
 """
 
 import csv
-import io
 import re
-import warnings
-import zipfile
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, takewhile, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 from beamsmith import limits
-from beamsmith.errors import InputError, blaming, unknown
-from beamsmith.formats.text import is_number, numbered_lines, quote, read_bytes, read_text
+from beamsmith.errors import InputError, blaming
+from beamsmith.formats.text import is_number, numbered_lines, quote, read_text
 from beamsmith.formats.units import UNITS
+from beamsmith.formats.workbook import read_workbook
 
-_COMMENT = re.compile(r"(?:#|//|%|!|```)+\s*")
+# A spreadsheet's errors, such as #N/A and #DIV/0!, are damaged cells and no comments.
+_HASH = r"#(?!N/A\b|NV\b|[A-ZÜ/0]{3,9}[!?]|#{3,}[,;\t])"
+_COMMENT = re.compile(rf"(?={_HASH}|[^#])(?:#|//|%|!|```)+\s*")
+_REMARK = re.compile(rf"\s{_HASH}")
+# Where cells may hold blanks, `Element #` and `Port #1` are names.
+_REMARK_BESIDE_NAMES = re.compile(rf"\s(?!#\d|#\s*[,;|\t]){_HASH}")
+_COMPLEX = re.compile(r"\d\s?[+-]\s?[\d.]{1,30}(?:[eE][+-]?\d{1,3})?[ij]\b")
 _NUMERIC = re.compile(
     r"[+\-−]?[.,]?\d(?:[\d.,]|[ '\xa0\u202f](?=\d{3}))*"
     r"(?:[eEdD][+-]?\d+)?(?:\s*[a-zA-Zµμλ°]{1,12})?"
@@ -66,7 +70,7 @@ def read_sheet(
         if Path(path).suffix.lower() in (".xls", ".ods", ".numbers"):
             raise InputError("this kind of workbook cannot be read; save it as .xlsx or CSV")
         if Path(path).suffix.lower() in (".xlsx", ".xlsm"):
-            return _arrange(_workbook_rows(read_bytes(path), sheet), [], is_heading, "")
+            return _arrange(_workbook_rows(path, sheet), [], is_heading, "")
         return parse_sheet(read_text(path, encoding), is_heading, separator, decimal)
 
 
@@ -100,7 +104,7 @@ def _find_separator(
     sample = (
         lines if len(lines) < 2 * _SAMPLE_ROWS else lines[:_SAMPLE_ROWS] + lines[-_SAMPLE_ROWS:]
     )
-    sample = [re.sub(r'"[^"]*"', "0", line.partition(" #")[0]).strip() for line in sample]
+    sample = [_REMARK_BESIDE_NAMES.split(re.sub(r'"[^"]*"', "0", x))[0].strip() for x in sample]
     data = [line for line in sample if _is_mostly_numbers(line)] or sample
     for mark in ";|":
         if sum(mark in line for line in data) > len(data) / 2:
@@ -147,7 +151,8 @@ def _commas_separate(data: list[str], headings: list[str], decimal: str | None) 
 
 
 def _split(lines: Sequence[tuple[int, str]], separator: str) -> list[Row]:
-    lines = [(n, line if '"' in line else re.split(r"\s#", line)[0]) for n, line in lines]
+    remark = _REMARK if separator == _BLANKS else _REMARK_BESIDE_NAMES
+    lines = [(n, line if '"' in line else remark.split(line)[0]) for n, line in lines]
     if separator == _BLANKS:
         return [Row(n, _words(line)) for n, line in lines]
     # A quoted cell may run over several lines, so one reader takes them all.
@@ -178,44 +183,15 @@ def _words(line: str) -> list[str]:
     return line.split() if line.lstrip().startswith(("(", "[")) else words
 
 
-def _workbook_rows(data: bytes, sheet: str | int | None) -> list[Row]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            limits.FILE_BYTES.check(sum(member.file_size for member in archive.infolist()))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            tables = {}
-            for number, page in enumerate(book.worksheets, 1):
-                if sheet in (None, number, page.title):
-                    page.reset_dimensions()
-                    tables[page.title] = _page_rows(page.iter_rows(values_only=True))
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
-        raise InputError(f"this is not a readable .xlsx workbook ({error})") from None
-    if not tables:
-        raise unknown("`sheet`", sheet, book.sheetnames)
-    filled = [
-        title
-        for title, rows in tables.items()
-        if any(looks_numeric(cell) for row in rows for cell in row.cells)
-    ]
+def _workbook_rows(path: str | Path, sheet: str | int | None) -> list[Row]:
+    filled = {
+        title: rows
+        for title, rows in read_workbook(path, sheet).items()
+        if any(looks_numeric(cell) for cells in rows.values() for cell in cells)
+    }
     if len(filled) > 1:
         raise InputError(f"several sheets hold numbers ({', '.join(filled)}); set `sheet` to one")
-    return tables[filled[0]] if filled else []
-
-
-def _page_rows(values: Iterable[tuple[object, ...]]) -> list[Row]:
-    rows = []
-    for line, row in enumerate(values, 1):
-        limits.ELEMENTS.check(line - _SAMPLE_ROWS)
-        cells = ["" if value is None else str(value).strip() for value in row]
-        if any(cells):
-            rows.append(Row(line, cells))
-    return rows
+    return [Row(*row) for rows in filled.values() for row in rows.items()]
 
 
 def _arrange(
@@ -225,6 +201,8 @@ def _arrange(
     rows = [row for row in rows if not all(set(cell) <= set("-=:+") for cell in row.cells)]
     shapes = Counter(_shape(row) for row in rows[-_SAMPLE_ROWS:] if any(_shape(row)))
     if not shapes:
+        if any(_COMPLEX.search(cell) for row in rows[-1:] for cell in row.cells):
+            raise InputError("put the parts of complex numbers in two columns, `real` and `imag`")
         raise InputError("there are no rows of numbers in this file")
     # Of shapes that are equally common, the one with more numbers is the data, not a title.
     shape = max(shapes, key=lambda found: (shapes[found], sum(found), found == _shape(rows[-1])))
@@ -291,6 +269,8 @@ def _below_header(
     if not scores:
         return None
     index = max(scores)[1]
+    if any(other < index and any(_shape(rows[other + 1])) for _, other in scores):
+        raise InputError(f"line {rows[index].line}: a second table starts here; keep only one")
     names, rest = rows[index].cells, rows[index + 1 :]
     units = [cell.strip("()[]-") for cell in rest[0].cells]
     if len(units) <= len(names) and all(unit.lower() in UNITS for unit in units if unit):
@@ -314,7 +294,8 @@ def _is_text(row: Row, shape: tuple[bool, ...]) -> bool:
     found = _shape(row)
     words = [cell for cell in row.cells if re.search(r"[^\W\d_]", cell) and not looks_numeric(cell)]
     words = [word for word in words if word.lower() not in ("nan", "inf", "-inf")]
-    if found == shape or not words:
+    # A row of data may carry a remark or a name that the others lack.
+    if not words or found[: len(shape)] == shape or (True, True) in pairwise(found):
         return False
     # One word too many in a row of the right width may be a mistyped number, unless it leads.
     leads = shape[0] and re.match(r"[^\W\d_]{2}", row.cells[0]) is not None

@@ -21,9 +21,9 @@ from beamsmith.formats.units import METRES
 # What each column may be called, by the key of `columns` that picks it.
 _NAMES = {
     "name": "name, names, source, port, label, element, antenna, id, index, number, no, #, n",
-    "x": "x, east, easting, e",
+    "x": "x, east, easting",
     "y": "y, north, northing",
-    "z": "z, up, height, u",
+    "z": "z, up, height",
     "amplitude": "amplitude, amplitudes, amp, ampl, magnitude, mag, abs, gain, weight, taper",
     "amplitude_db": "db",
     "attenuation_db": "attenuation, atten, att",
@@ -36,6 +36,7 @@ _NAMES = {
     "enabled": "enabled",
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split(", ")}
+_COMPASS = {"e": "x", "n": "y", "u": "z"}
 _LEVELS = ("amplitude", "amplitude_db", "attenuation_db", "power")
 _PHASES = ("phase", "phase_deg", "phase_rad")
 
@@ -88,8 +89,8 @@ def read_positions(
         if not roles.keys() & {"x", "y", "z"}:
             roles |= _unnamed_positions(table)
         axes = [axis for axis in "xyz" if axis in roles]
-        if len(axes) < 3 and not (options.columns or options.where):
-            _warn_of_unknown_columns(path, table, roles)
+        if len(axes) < 3:
+            _warn_of_unknown_columns(path, table, roles, options)
         positions = np.zeros((len(table.sheet.rows), 3))
         columns = table.numbers([roles[axis] for axis in axes])
         stated = next((own for _, own in columns if own), None)
@@ -119,26 +120,28 @@ def read_weights(path: str | Path, options: TableOptions | None = None) -> Weigh
     with blaming(path):
         table, roles = _open(path, options, (*_LEVELS, *_PHASES, "real", "imag", "enabled"))
         level = next((role for role in _LEVELS if role in roles), None)
-        phase = next((role for role in reversed(_PHASES) if role in roles), None)
-        if "real" in roles and "imag" in roles:
+        phase = next((role for role in _PHASES if role in roles), None)
+        has_parts = "real" in roles and "imag" in roles
+        if has_parts:
             (real, _), (imag, _) = table.numbers([roles["real"], roles["imag"]])
-            return WeightTable(real + 1j * imag, True, _names(table, roles))
-        if (level is None or phase is None) and roles.keys() & {"real", "imag"}:
+            weights = real + 1j * imag
+        elif (level is None or phase is None) and roles.keys() & {"real", "imag"}:
             raise InputError("a real part needs an imaginary part; name both in `columns`")
-        if (level is None) != (phase is None) and not options.columns:
-            _warn_of_unknown_columns(path, table, roles)
-        if level is None and phase is None:
-            level, roles["amplitude"] = "amplitude", _unnamed_amplitude(table)
-        used = [role for role in (level, phase) if role]
-        columns = dict(zip(used, table.numbers([roles[role] for role in used]), strict=True))
-        weights = np.ones(len(table.sheet.rows), dtype=np.complex128)
-        if level:
-            weights *= _amplitudes(level, *columns[level], chosen=level in options.columns)
-        if phase:
-            weights *= np.exp(1j * _radians(phase, *columns[phase]))
+        else:
+            if (level is None) != (phase is None):
+                _warn_of_unknown_columns(path, table, roles, options)
+            if level is None and phase is None:
+                level, roles["amplitude"] = "amplitude", _unnamed_amplitude(table)
+            used = [role for role in (level, phase) if role]
+            columns = dict(zip(used, table.numbers([roles[role] for role in used]), strict=True))
+            weights = np.ones(len(table.sheet.rows), dtype=np.complex128)
+            if level:
+                weights *= _amplitudes(level, *columns[level], chosen=level in options.columns)
+            if phase:
+                weights *= np.exp(1j * _radians(phase, *columns[phase]))
         if "enabled" in roles:
             weights *= table.numbers([roles["enabled"]])[0][0] != 0
-        return WeightTable(weights, phase is not None, _names(table, roles))
+        return WeightTable(weights, has_parts or phase is not None, _names(table, roles))
 
 
 def format_table(columns: Mapping[str, Sequence[object] | Reals]) -> str:
@@ -168,7 +171,7 @@ def _open(
         path,
         lambda cell: (
             not looks_numeric(cell)
-            and (Heading.of(cell).name in _ROLES or cell.casefold() in named)
+            and (Heading.of(cell).name in _ROLES | _COMPASS or cell.casefold() in named)
         ),
         separator=options.separator,
         decimal=options.decimal or ("." if second else None),
@@ -180,9 +183,21 @@ def _open(
         if role != "name" and role not in wanted:
             raise unknown("key of `columns`", role, ["name", *wanted])
     roles = {role: table.index(column) for role, column in options.columns.items()}
+    for group in (_LEVELS, _PHASES):
+        if len(both := [role for role in group if role in roles]) > 1:
+            raise InputError(f"`columns` has both `{both[0]}` and `{both[1]}`; keep one")
     if len(set(roles.values())) < len(roles):
         raise InputError("`columns` gives one column two meanings")
-    return table, _roles_in_header(sheet.header or [], roles, wanted, unit) | roles
+    found = _roles_in_header(sheet.header or [], roles, wanted, unit)
+    if "amplitude" in found and _is_modal_sources(table):
+        found["power"] = found.pop("amplitude")
+    return table, found | roles
+
+
+def _is_modal_sources(table: Columns) -> bool:
+    """HFSS's Edit Sources table gives the power of each `port:mode`, and calls it a magnitude."""
+    names = [Heading.of(name).name for name in table.sheet.header or ()]
+    return names == ["source", "magnitude", "phase"] and all(":" in x for x in table.texts(0))
 
 
 def _roles_in_header(
@@ -192,25 +207,28 @@ def _roles_in_header(
     settled = set(chosen)
     if settled & {*_LEVELS, *_PHASES}:
         settled |= {"real", "imag"}
+    elif settled >= {"real", "imag"}:
+        settled |= {*_LEVELS, *_PHASES}
     for group in (_LEVELS, _PHASES):
         if chosen.keys() & set(group):
             settled |= set(group)
     headings = [Heading.of(name) for name in header]
-    names = [heading.name for heading in headings]
+    is_compass = {"e", "n"} <= {heading.name for heading in headings}
+    meanings = _ROLES | _COMPASS if is_compass else _ROLES
     roles: dict[str, int] = {}
     for index, heading in enumerate(headings):
-        role = "y" if heading.name == "n" and "e" in names else _ROLES.get(heading.name)
+        role = meanings.get(heading.name)
         if role not in ("name", *wanted) or role in settled or index in chosen.values():
             continue
-        if role in roles and role != "name" and heading.unit == headings[roles[role]].unit:
-            raise InputError(
-                f"both {quote(header[roles[role]])} and {quote(header[index])} could be the "
-                f"{role}; choose with `columns = {{ {role} = {index + 1} }}`"
-            )
+        kin = next((group for group in (_LEVELS, _PHASES) if role in group), (role,))
+        for rival in (roles[other] for other in kin if other in roles and role != "name"):
+            # Only one name in two units, as in `x` and `x_m`, is surely one thing.
+            if heading.name != headings[rival].name or heading.unit == headings[rival].unit:
+                raise InputError(
+                    f"both {quote(header[rival])} and {quote(header[index])} could be the "
+                    f"{kin[0]}; choose with `columns = {{ {role} = {index + 1} }}`"
+                )
         roles[role] = max(roles.get(role, index), index, key=lambda i: _merit(headings[i], unit))
-    # HFSS's Edit Sources table gives the power of a mode, and calls it a magnitude.
-    if names == ["source", "magnitude", "phase"] and "amplitude" in roles:
-        roles["power"] = roles.pop("amplitude")
     return roles
 
 
@@ -224,17 +242,20 @@ def _merit(heading: Heading, unit: str | None) -> tuple[bool, ...]:
     )
 
 
-def _warn_of_unknown_columns(path: str | Path, table: Columns, roles: Mapping[str, int]) -> None:
+def _warn_of_unknown_columns(
+    path: str | Path, table: Columns, roles: Mapping[str, int], options: TableOptions
+) -> None:
     """Called when a quantity takes its default, which one of these columns may really hold."""
+    used = {*roles.values(), *map(table.index, options.where)}
     ignored = [
         quote(name)
         for index, name in enumerate(table.sheet.header or ())
         if name
-        and index not in roles.values()
+        and index not in used
         and Heading.of(name).name not in _ROLES
         and looks_numeric(table.sheet.rows[0].cells[index])
     ]
-    if ignored:
+    if ignored and not options.columns:
         message = f"{path}: not used: {', '.join(ignored)}; `columns` says which columns to read"
         warnings.warn(message, BeamsmithWarning, stacklevel=3)
 
@@ -302,7 +323,8 @@ def _amplitudes(role: str, values: Reals, unit: str | None, *, chosen: bool) -> 
     if role.endswith("_db") or unit in ("db", "dbm"):
         if np.abs(values).max() > 2000:
             raise InputError("a level is beyond 2000 dB")
-        return 10 ** ((-np.abs(values) if role == "attenuation_db" else values) / 20)
+        # Attenuations that are all written with a minus sign are levels already.
+        return 10 ** ((-values if role == "attenuation_db" and values.max() > 0 else values) / 20)
     is_power = unit in ("w", "mw") or (role == "power" and unit is None)
     if values.min() < 0 and (is_power or not (chosen or unit)):
         raise InputError(

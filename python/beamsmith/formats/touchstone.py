@@ -13,7 +13,8 @@ from beamsmith.arrays import Complexes, Reals
 from beamsmith.errors import InputError, blaming
 from beamsmith.formats.text import numbered_lines, quote, read_text, to_number
 
-_OPTION = re.compile(r"[kmg]?hz|[syzgh]|ma|db|ri|r|[0-9.e+-]+")
+# The options may come in any order. Each has its default.
+_OPTIONS = {"[kmg]?hz": "ghz", "[syz]": "s", "ma|db|ri": "ma", r"r( [0-9.][0-9.e+-]*)+": "r 50"}
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,9 @@ def parse_touchstone(text: str, suffix: str) -> Scattering:
     except ImportError:
         raise InputError("Touchstone files need scikit-rf: pip install scikit-rf") from None
 
-    last_line = _check_numbers(text, suffix.lower())
+    lines = [(n, data) for n, line in numbered_lines(text) if (data := line.split("!")[0].strip())]
+    _check_numbers(lines, suffix.lower(), len(text))
+    last_line, (kind, text) = lines[-1][0], _as_plain_matrices(text, lines)
     # From text in memory, because given a path, scikit-rf's Network first tries to unpickle it.
     stream = io.StringIO(text)
     stream.name = f"ports{suffix.lower()}"
@@ -48,11 +51,16 @@ def parse_touchstone(text: str, suffix: str) -> Scattering:
             parsed = Touchstone(stream)
             frequencies_hz, s = parsed.get_sparameter_arrays()
             ohms = np.broadcast_to(np.asarray(parsed.z0, dtype=np.complex128), s.shape[:2])
+            if kind != "s":
+                is_normalised = not lines[0][1].startswith("[")
+                s = _scattering(
+                    kind, s, ohms / (np.asarray(parsed.resistance) if is_normalised else 1)
+                )
     except Exception as error:  # scikit-rf has no error type of its own
         raise InputError(
             f"line {last_line} or above: this is not valid Touchstone data ({quote(str(error))})"
         ) from None
-    if not (len(s) and np.all(np.abs(s) < 1e6) and np.all(np.diff(frequencies_hz) > 0)):
+    if not (len(s) and np.all(np.abs(s) < 1e6) and _are_rising(frequencies_hz)):
         raise InputError(f"line {last_line} or above: expected finite data at rising frequencies")
     if not np.all((ohms.real > 1e-9) & (np.abs(ohms) < 1e12)):
         raise InputError("a port's reference impedance has no resistance; renormalise to 50 Ω")
@@ -62,32 +70,74 @@ def parse_touchstone(text: str, suffix: str) -> Scattering:
     )
 
 
-def _check_numbers(text: str, suffix: str) -> int:
-    """Every word of data is a number, and they fill whole matrices. Returns the last line."""
-    lines = [(n, data) for n, line in numbered_lines(text) if (data := line.split("!")[0].strip())]
+def _are_rising(frequencies_hz: Reals) -> bool:
+    return bool(np.isfinite(frequencies_hz).all() and (np.diff(frequencies_hz) > 0).all())
+
+
+def _as_plain_matrices(text: str, lines: list[tuple[int, str]]) -> tuple[str, str]:
+    """The kind of the parameters, and the text rewritten so that scikit-rf only reads them.
+
+    It takes options by their place, scales version 1's admittances as if they were impedances,
+    and loses the coupling of a triangular matrix of two ports in the order 21_12.
+    """
+    rows, kinds = text.split("\n"), []
+    is_triangular = re.search(r"(?im)^[ \t]*\[matrix format\][ \t]*(upper|lower)", text)
+    for number, line in lines:
+        with blaming(f"line {number}"):
+            if line.startswith("#"):
+                unit, kind, form, reference = _options(line)
+                rows[number - 1] = f"# {unit} s {form} {reference}"
+                kinds.append(kind)
+            elif line.lower().startswith("[mixed-mode order]"):
+                raise InputError("mixed-mode data cannot be read; export single-ended ports")
+            elif line.lower().startswith("[network data]") and is_triangular:
+                rows[number - 1] = f"[Two-Port Data Order] 12_21\n{line}"
+    return kinds[0] if kinds else "s", "\n".join(rows)
+
+
+def _options(line: str) -> list[str]:
+    rest, options = " ".join(line[1:].lower().split()), []
+    for pattern, default in _OPTIONS.items():
+        found = re.search(rf"(?<!\S)(?:{pattern})(?!\S)", rest)
+        options.append(found[0] if found else default)
+        rest = rest[: found.start()] + rest[found.end() :] if found else rest
+    if rest.strip() not in ("", "r"):
+        raise InputError(
+            f"expected options such as `# GHz S MA R 50`, with S, Y or Z, not {quote(line)}"
+        )
+    return options
+
+
+def _scattering(kind: str, matrices: Complexes, references: Complexes) -> Complexes:
+    """S from Z or Y, (frequencies, ports, ports). The references are in the unit of that Z."""
+    roots, identity = np.sqrt(references), np.eye(matrices.shape[1])
+    scales = roots[:, :, None] * roots[:, None, :]
+    relative, sign = (matrices / scales, 1) if kind == "z" else (matrices * scales, -1)
+    return np.asarray(sign * np.linalg.solve(relative + identity, relative - identity))
+
+
+def _check_numbers(lines: list[tuple[int, str]], suffix: str, characters: int) -> None:
+    """Every word of data is a number, and they fill whole matrices."""
     if not lines:
         raise InputError("line 1: there is no data in this file")
-    ending = re.fullmatch(r"\.[syzgh]([0-9]{1,6})p", suffix)
+    ending = re.fullmatch(r"\.[syz]([0-9]{1,6})p", suffix)
     ports, has_keywords = int(ending[1]) if ending else 0, lines[0][1].startswith("[")
     rows = []
     for number, line in lines:
         with blaming(f"line {number}"):
             if stated := re.fullmatch(r"\[number of ports\]\s*([0-9]+)", line.lower()):
                 ports = int(stated[1][:9])
-            elif line.startswith("#") and not all(map(_OPTION.fullmatch, line[1:].lower().split())):
-                raise InputError(f"expected options such as `# GHz S MA R 50`, not {quote(line)}")
             elif line[0] not in "#[" and not (has_keywords and line[0].isalpha()):
                 rows.append((number, [to_number(word) for word in line.split()]))
     if not ports:
         raise InputError("the number of ports is unknown; the name must end like .s4p")
     limits.MATRIX_ENTRIES.check(ports**2)
-    if ports**2 > len(text):
+    if ports**2 > characters:
         raise InputError(f"line {lines[-1][0]}: the file is too short for {ports} ports")
     if not has_keywords:
         _check_matrices(rows, ports, lines[-1][0])
     elif not any(line.lower() == "[end]" for _, line in lines):
         raise InputError(f"line {lines[-1][0]}: the file has no [End]; it seems cut off")
-    return lines[-1][0]
 
 
 def _check_matrices(rows: list[tuple[int, list[float]]], ports: int, last_line: int) -> None:

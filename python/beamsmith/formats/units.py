@@ -1,7 +1,8 @@
-"""The units that tables name, in all their spellings."""
+"""The units that files name, in all their spellings."""
 
 LIGHT_SPEED_M_PER_S = 299_792_458.0
 
+HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 METRES = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "um": 1e-6}
 METRES |= {"in": 0.0254, "ft": 0.3048, "mil": 2.54e-5}
 

@@ -119,8 +119,11 @@ def _grid(job: Job, model: Model, origins: Reals) -> tuple[Reals, Reals, tuple[s
                 raise InputError("must divide 90")
     count = round(180 / step)
     limits.EXPORT_ROWS.check((count + 1) * (2 * count + 1))
-    coarse = f"steps of {step:g}° are too coarse for these lobes; set `step_deg` to {ample_deg:.2g}"
-    notes = (coarse,) if step > 2 * ample_deg else ()
+    better = next((x for x in (*_STEPS_DEG, 0.2, 0.125, 0.1) if x <= 2 * ample_deg), None)
+    cure = (
+        f"set `step_deg` to {better:g}" if better else "no grid that fits in a file is fine enough"
+    )
+    notes = (f"steps of {step:g}° are too coarse for these lobes; {cure}",) * (step > 2 * ample_deg)
     return np.linspace(0, 180, count + 1), np.linspace(0, 360, 2 * count + 1), notes
 
 

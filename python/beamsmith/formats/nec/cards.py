@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from beamsmith.errors import InputError, blaming
-from beamsmith.formats.nec.expression import NAME, evaluate
+from beamsmith.formats.nec.expression import NAME, UNITS, evaluate
 from beamsmith.formats.text import is_number, quote
 
 GEOMETRY = ("GW", "GS", "GM", "GR", "GX", "GE")
@@ -15,6 +15,7 @@ RUNS = ("XQ", "RP", "NE", "NH")
 IGNORED = ("PT", "PQ", "PL", "CP", "WG", "EK", "KH")
 _CONTROL = ("EX", "LD", "TL", "NT", "FR", "GN", "GD", "Z0", "ZO")
 _NOT_STRAIGHT = "only straight wires of one radius can be modelled"
+_ONE_WORD = "a value such as `h+2mm` holds no blanks, and a comment starts with an apostrophe"
 _REFUSED = {
     "GA": f"is an arc; {_NOT_STRAIGHT}",
     "GH": f"is a helix; {_NOT_STRAIGHT}",
@@ -49,10 +50,23 @@ class Fields:
         return self.card.fields[index] if index < len(self.card.fields) else "0"
 
     def real(self, index: int) -> float:
-        value = evaluate(self.text(index), self._symbols)
+        text = self.text(index)
+        is_unit = text.lower() in UNITS and text.lower() not in self._symbols
+        if is_unit and (self.card.name, index) != ("GS", 2):
+            raise InputError(f"{quote(text)} would be a field of its own; {_ONE_WORD}")
+        value = evaluate(text, self._symbols)
         if abs(value) > 1e100:
-            raise InputError(f"{quote(self.text(index))} is too large")
+            raise InputError(f"{quote(text)} is too large")
         return value
+
+    def check_unread(self, index: int) -> None:
+        """A word after the fields that count may belong to the last, as in `2.4 GHz` or `f + 1`."""
+        try:
+            self.real(index)
+        except InputError:
+            raise InputError(
+                f"{self.card.name} has {quote(self.text(index))} after its values; {_ONE_WORD}"
+            ) from None
 
     def pair(self, index: int) -> complex:
         return complex(self.real(index), self.real(index + 1))
@@ -125,22 +139,19 @@ def _fields(name: str, rest: str) -> list[str]:
         return punched
     if re.fullmatch(r"\s*[^\s,]+\s+[^\s,]+\s[^.]*", rest) and re.search(r"\s-?\d+,\d+(\s|$)", rest):
         raise InputError("this card seems to have decimal commas; NEC needs decimal points")
-    if "\t" in rest and any(
-        field in ("+", "-", "*", "/", "^", "ft", "in", "mm") for field in fields
-    ):
+    if "\t" in rest and any(field.lower() in (*"+-*/^", *UNITS) for field in fields):
         # Between tabs, 4nec2 lets a formula hold blanks.
         between_tabs = [field for field in _split(rest, "\t") if field]
         fields = between_tabs if all(map(_is_one_formula, between_tabs)) else fields
     if len(fields) > most and not all(re.fullmatch(r"0*\.?0*", extra) for extra in fields[most:]):
         raise InputError(
-            f"{name} takes at most {most} fields, and this has {len(fields)}; a formula must "
-            "hold no blanks, and a comment starts with an apostrophe"
+            f"{name} takes at most {most} fields, and this has {len(fields)}; {_ONE_WORD}"
         )
     return fields
 
 
 def _is_one_formula(text: str) -> bool:
-    return re.search(r"[\w.)]\s+(?!(?:ft|in|mm)\b)[-+]?[\w.(]", text) is None
+    return re.search(rf"[\w.)]\s+(?!(?:{'|'.join(UNITS)})\b)[-+]?[\w.(]", text.lower()) is None
 
 
 def _split(text: str, separators: str) -> list[str]:

@@ -77,6 +77,7 @@ def _mapped(wire: DeckWire, move: Callable[[Point], Point], tag_step: int) -> De
 
 def _scale(fields: Fields, wires: list[DeckWire]) -> None:
     low, high, factor = fields.whole(0), fields.whole(1), fields.real(2)
+    fields.check_unread(3)
     if factor <= 0:
         raise InputError("GS needs a factor above 0 as its third field, as in `GS 0 0 0.0254`")
     for index, wire in enumerate(wires):

@@ -144,7 +144,10 @@ class _Reader:
             self._sources.append(self._source(fields))
         elif card.name == "LD":
             self._start_group(card, self._loads, "LD")
-            self._loads = [] if fields.whole(0) == -1 else self._loads + self._load(fields)
+            if fields.whole(0) == -1:
+                self._loads.clear()
+            else:
+                self._loads += self._load(fields)
             limits.DECK_SEGMENTS.check(len(self._loads))
         elif card.name in ("TL", "NT"):
             self._start_group(card, self._networks, "TL", "NT")
@@ -152,6 +155,7 @@ class _Reader:
                 self._networks.clear()
             else:
                 self._networks.append(self._network(fields))
+        limits.WIRE_GAPS.check(max(len(self._sources), len(self._networks)))
 
     def _start_group(self, card: Card, group: list[Any], *names: str) -> None:
         if group and self._previous not in names:
@@ -163,6 +167,7 @@ class _Reader:
             )
 
     def _tune(self, fields: Fields) -> None:
+        fields.check_unread(5)
         if not 1e-9 < fields.real(4) < 1e12:
             raise InputError("FR needs a frequency in MHz as its fifth field")
         if self._frequency_hz is None and self._has_run:
@@ -190,6 +195,7 @@ class _Reader:
             what = _OTHER_SOURCES.get(kind, "does not exist")
             raise InputError(f"EX {kind} {what}; use EX 0 for a voltage, or EX 6 for a current")
         at, value = self._segment(fields, 1), fields.pair(4)
+        fields.check_unread(6)
         if twin := next((source for source in self._sources if source.at == at), None):
             raise InputError(f"line {twin.line} already feeds this segment")
         if kind == 0 and abs(value) < 1e-20:
@@ -208,6 +214,7 @@ class _Reader:
             first, last = 1, geometry.count_segments(self._wires, tag)
         runs = geometry.find_segments(self._wires, tag, first, last or first)
         a, b, c = fields.triple(4)
+        fields.check_unread(7)
         if kind == 5:
             if a <= 0 or b not in (0, 1):
                 raise InputError(

@@ -58,7 +58,8 @@ def revise_deck(text: str, values: Mapping[str, float], sources: Iterable[Source
             source = by_line[card.line]
             value = source.value / -source.gyrator_s if source.gyrator_s else source.value
             fields = [*card.fields, "0", "0"][:4] + [f"{x:.10g}" for x in _parts(_audible(value))]
-            lines[card.line - 1] = " ".join(["EX", *fields, *re.findall("['!].*", line)])
+            gap = "\t" if "\t" in line else " "  # between tabs, a formula may hold blanks
+            lines[card.line - 1] = gap.join(["EX", *fields, *re.findall("['!].*", line)])
     return "\n".join(lines)
 
 

@@ -12,8 +12,7 @@ from beamsmith.errors import InputError
 from beamsmith.formats.patterns import farfield
 from beamsmith.formats.patterns.farfield import FarField, Line
 from beamsmith.formats.text import numbered_lines, one_line, quote
-
-_HERTZ = {"": 1.0, "hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
+from beamsmith.formats.units import HERTZ
 
 
 @dataclass(frozen=True)
@@ -110,4 +109,4 @@ def _frequency_hz(line: Line) -> float:
     text = line[1].lower()
     digits = text.rstrip("kmghz")
     (value,) = farfield.numbers((line[0], digits), 1, "a frequency")
-    return farfield.frequency_hz(line, value * _HERTZ.get(text[len(digits) :], 0))
+    return farfield.frequency_hz(line, value * HERTZ.get(text[len(digits) :] or "hz", 0))

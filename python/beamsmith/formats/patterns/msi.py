@@ -16,10 +16,16 @@ from beamsmith.errors import InputError
 from beamsmith.formats.patterns import farfield
 from beamsmith.formats.patterns.farfield import WATTS_PER_VOLT_SQUARED, FarField, Line
 from beamsmith.formats.text import numbered_lines, one_line, quote
+from beamsmith.formats.units import HERTZ
 
 _DIPOLE_DBI = 2.15
 _AGREEMENT_DB = 0.1
 _NUMBER = r"[-+]?(?:\d{1,12}(?:[.,]\d*)?|\.\d+)"
+_FREQUENCY = r"\d{1,12}(?:[.,]\d*)?(?:e\+?\d{1,2})?"
+_BAND = re.compile(
+    rf"(?:\(mhz\)\s*)?(?P<low>{_FREQUENCY})\s*(?P<low_unit>[kmg]?hz)?"
+    rf"(?:\s*(?:[-–~/]|to|\s)\s*(?P<high>{_FREQUENCY})\s*(?P<unit>[kmg]?hz)?)?(?:\s*\(.*)?"
+)
 
 
 @dataclass(frozen=True)
@@ -141,9 +147,11 @@ def _gain_dbi(line: Line | None) -> float | None:
 
 def _frequency_hz(line: Line | None) -> float | None:
     """The middle of the band, where a band is given."""
-    values = re.findall(r"\d{1,12}(?:[.,]\d+)?", line[1]) if line else []
-    if line is None or not values:
+    if line is None or not re.search(r"\d", line[1]):
         return None
-    middle = sum(float(value.replace(",", ".")) for value in values[:2]) / len(values[:2])
-    unit = re.search(r"([kg])hz", line[1].lower())
-    return middle * ({"k": 1e3, "g": 1e9}[unit[1]] if unit else 1e6) or None
+    if not (match := _BAND.fullmatch(one_line(line[1]).lower())):
+        raise InputError(f"line {line[0]}: expected a frequency in MHz, but found {quote(line[1])}")
+    low, high = (float(x.replace(",", ".")) for x in (match["low"], match["high"] or match["low"]))
+    unit = match["unit"] or match["low_unit"] or "mhz"
+    middle_hz = (low * HERTZ[match["low_unit"] or unit] + high * HERTZ[unit]) / 2
+    return farfield.frequency_hz(line, middle_hz) if middle_hz else None
