@@ -6,6 +6,8 @@ import select
 import shutil
 import subprocess
 
+from support import PLAIN_ENVIRONMENT
+
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 _PATIENCE_SECONDS = 120
@@ -32,6 +34,7 @@ class Browser:
             [*shell, CHROMIUM, *_FLAGS, f"--user-data-dir={profile}"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            env=PLAIN_ENVIRONMENT,
         )
         self._unread, self._count, self._session, self._events = b"", 0, {}, []
         tab = self.call("Target.createTarget", url="about:blank")

@@ -6,10 +6,12 @@ import sys
 
 import pytest
 
+from support import SANITIZED
+
 GIGABYTE = 1 << 30
 
 # A sanitizer reserves terabytes of address space.
-CAN_CAP = sys.platform == "linux" and "san.so" not in os.environ.get("LD_PRELOAD", "")
+CAN_CAP = sys.platform == "linux" and not SANITIZED
 needs_a_cap = pytest.mark.skipif(not CAN_CAP, reason="needs a cap on memory")
 
 

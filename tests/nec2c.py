@@ -11,6 +11,7 @@ import pytest
 
 from beamsmith.antenna.wires.structure import Line, Metal
 from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
+from support import PLAIN_ENVIRONMENT
 
 needs_nec2c = pytest.mark.skipif(not shutil.which("nec2c"), reason="needs nec2c")
 
@@ -88,7 +89,8 @@ def gain_of_deck(text):
 def _output(text):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "in").write_text(text)
-        subprocess.run(["nec2c", "-iin", "-oout"], cwd=folder, check=True, timeout=120)
+        command = ["nec2c", "-iin", "-oout"]
+        subprocess.run(command, cwd=folder, env=PLAIN_ENVIRONMENT, check=True, timeout=120)
         return Path(folder, "out").read_text()
 
 

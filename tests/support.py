@@ -1,6 +1,7 @@
 """Helpers that several test files share."""
 
 import csv
+import os
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,10 @@ ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="needs the reference material")
+
+SANITIZED = "san.so" in os.environ.get("LD_PRELOAD", "")
+# For programs that are not ours, which a sanitizer would only disturb.
+PLAIN_ENVIRONMENT = os.environ | ({"LD_PRELOAD": ""} if SANITIZED else {})
 
 
 def shared_rows(name):
