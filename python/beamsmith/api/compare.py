@@ -2,21 +2,21 @@
 
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from beamsmith.api.loading import load_problem
+from beamsmith.api.result import ResultWithFiles
 from beamsmith.errors import InputError, blaming
 from beamsmith.files.checkpoint import checkpointing
-from beamsmith.files.design_file import finite, json_text
+from beamsmith.files.comparison_files import comparison_document, runs_csv
+from beamsmith.files.documents import json_text
 from beamsmith.files.spec_file import SpecLike, source_name
-from beamsmith.formats.atomic import output_path, write_files
-from beamsmith.formats.table import format_table
 from beamsmith.problem.spec import Spec
+from beamsmith.report.blocks import Summary
 from beamsmith.report.comparison import comparison_page, comparison_summary
 from beamsmith.report.progress import watching
-from beamsmith.report.terminal import summary_text
 from beamsmith.solve.methods import METHODS, find_method
 from beamsmith.study.cluster import chosen_executor
 from beamsmith.study.compare import run_comparison
@@ -25,24 +25,17 @@ from beamsmith.study.standings import Standings
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_RUN_COLUMNS = ("method", "seed", "value", "met", "violation", "evaluations", "seconds")
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Standings):
-    """What `compare` found: `runs`, `summaries`, `pairs` and, in words, `findings`."""
+class Comparison(Standings, ResultWithFiles):
+    """What `compare` found: `runs`, `summaries`, `pairs` and, in words, `findings`.
+
+    `save` writes `runs.csv` and `comparison.json`, and as its report two pictures and the page.
+    """
 
     spec: Spec
     """The spec, with the overrides of this comparison in its `solver`."""
     backend: str
-
-    def __repr__(self) -> str:
-        return summary_text(comparison_summary(self))
-
-    def _repr_html_(self) -> str:
-        from beamsmith.report.page import summary_html
-
-        return summary_html(comparison_summary(self))
 
     def plot_convergence(self, ax: "Axes | None" = None) -> "Axes":
         """Each method's median best so far, with the middle half of its runs."""
@@ -58,37 +51,20 @@ class Comparison(Standings):
 
     def to_dict(self) -> dict[str, Any]:
         """What `comparison.json` holds."""
-        return {
-            "format": 1,
-            "title": self.title,
-            "figure": self.figure,
-            "sense": "maximize" if self.maximize else "minimize",
-            "evaluations": self.evaluations,
-            "methods": [_plain(asdict(summary)) for summary in self.summaries.values()],
-            "pairs": [_plain(asdict(pair)) for pair in self.pairs],
-            "findings": self.findings,
-            "runs": self._rows(),
-        }
+        return comparison_document(self)
 
-    def save(self, folder: str | Path, *, report: bool = True) -> None:
-        """Write `runs.csv` and `comparison.json`, and with `report` the pictures and the page."""
-        rows, place = self._rows(), output_path(folder)
-        columns = {name: [row[name] for row in rows] for name in _RUN_COLUMNS}
-        columns["met"] = [str(met).lower() for met in columns["met"]]
-        files = {
-            "runs.csv": format_table(columns).encode(),
-            "comparison.json": json_text(self.to_dict()).encode(),
-        }
-        if report:
-            from beamsmith.report.comparison_plots import comparison_pictures
-            from beamsmith.report.rendering import png
+    def _summary(self) -> Summary:
+        return comparison_summary(self)
 
-            files |= {name: png(each) for name, each in comparison_pictures(self).items()}
-            files["report.html"] = comparison_page(self, self.spec, self.backend, place)
-        write_files({place / name: data for name, data in files.items()})
+    def _data(self, folder: Path) -> dict[str, str]:
+        return {"runs.csv": runs_csv(self), "comparison.json": json_text(self.to_dict())}
 
-    def _rows(self) -> list[dict[str, Any]]:
-        return [_plain({name: getattr(run, name) for name in _RUN_COLUMNS}) for run in self.runs]
+    def _report(self, folder: Path) -> dict[str, bytes]:
+        from beamsmith.report.comparison_plots import comparison_pictures
+        from beamsmith.report.rendering import png
+
+        pictures = {name: png(each) for name, each in comparison_pictures(self).items()}
+        return pictures | {"report.html": comparison_page(self, self.spec, self.backend, folder)}
 
 
 def compare(
@@ -137,7 +113,3 @@ def _method_names(methods: object) -> list[str]:
     if not names or len(set(names)) < len(names):
         raise InputError(f"`methods` must name searches, each once, among {', '.join(METHODS)}")
     return names
-
-
-def _plain(record: dict[str, Any]) -> dict[str, Any]:
-    return {key: finite(item) if isinstance(item, float) else item for key, item in record.items()}

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from beamsmith import limits
 from beamsmith.api.arguments import reals
+from beamsmith.api.result import Result
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError, blaming, unknown
-from beamsmith.files.design_file import finite
+from beamsmith.files.documents import finite
 from beamsmith.formats.candidates import read_candidates, weight_columns
 from beamsmith.fuzzy.compromise import Ranking, check_form, rank_candidates
 from beamsmith.report.blocks import Summary
@@ -24,7 +25,7 @@ _ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Compromise(Ranking):
+class Compromise(Ranking, Result):
     """What `compromise` found: the winner's `row` or `index`, and each row's `scores`."""
 
     objectives: tuple[str, ...]
@@ -56,16 +57,6 @@ class Compromise(Ranking):
 
     def _summary(self) -> Summary:
         return compromise_summary(self.objectives, self.figures, self, self.form)
-
-    def __repr__(self) -> str:
-        from beamsmith.report.terminal import summary_text
-
-        return summary_text(self._summary())
-
-    def _repr_html_(self) -> str:
-        from beamsmith.report.page import summary_html
-
-        return summary_html(self._summary())
 
 
 def compromise(

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from beamsmith.api.loading import load_problem, warn
-from beamsmith.api.result import Design
+from beamsmith.api.measured import Design
 from beamsmith.errors import blaming
 from beamsmith.files.checkpoint import checkpointing
 from beamsmith.files.spec_file import SpecLike, source_name

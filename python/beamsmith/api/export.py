@@ -3,13 +3,13 @@
 import os
 from pathlib import Path
 
-from beamsmith.api.analyze import load_outcome
 from beamsmith.api.loading import warn
-from beamsmith.api.result import Design
+from beamsmith.api.measured import Design
+from beamsmith.api.sources import load_outcome, name_of
 from beamsmith.errors import InputError, blaming
 from beamsmith.files.export import choose_format, export_files
 from beamsmith.files.export.job import Job
-from beamsmith.files.spec_file import SpecLike, source_name
+from beamsmith.files.spec_file import SpecLike
 from beamsmith.formats.atomic import write_files
 from beamsmith.problem.spec import input_paths
 
@@ -40,7 +40,7 @@ def export(
     with blaming(file):
         format_name = choose_format(Path(file).suffix, format)
     outcome = load_outcome(design, backend, threads, ground, frequency)
-    name = None if isinstance(design, Design) else source_name(design)
+    name = name_of(design)
     with blaming(name):
         Design(outcome)  # refuses an array with no beam
     flags = step_deg, phase_bits, amplitude_step_db, attenuator_bits, phase_lags

@@ -1,13 +1,15 @@
 """The steps with which every command begins."""
 
+import os
 import warnings
 from collections.abc import Iterable
+from pathlib import Path
 
-from beamsmith.errors import BeamsmithWarning, InputError, blaming
+from beamsmith.errors import BeamsmithWarning, blaming
 from beamsmith.files.spec_file import SpecLike, read_spec, source_name
 from beamsmith.kernels.backend import Backend, available_threads
 from beamsmith.problem.problem import Problem, build_problem
-from beamsmith.problem.spec import Spec, revised
+from beamsmith.problem.spec import revised
 from beamsmith.solve.methods import METHODS
 
 
@@ -31,14 +33,13 @@ def load_problem(
         return build_problem(spec, chosen)
 
 
-def with_file_flags(source: SpecLike, ground: str | None, frequency: float | str | None) -> Spec:
-    """The spec of a source, with the flags that say how to take a deck or a pattern file."""
-    spec = read_spec(source)
-    if ground is not None:
-        if spec.array.layout != "nec":
-            raise InputError("`ground` replaces the ground of a NEC deck, and this is not one")
-        spec = revised(spec, array=spec.array.model_dump(exclude_unset=True) | {"ground": ground})
-    return spec if frequency is None else revised(spec, frequency=frequency)
+def stored_file(source: object, usual_name: str) -> Path | None:
+    """The JSON file that a source names, itself or by its folder; None for any other source."""
+    if not isinstance(source, str | Path):
+        return None
+    # `Path.is_dir` raises for a name that is too long.
+    path = Path(source, usual_name if os.path.isdir(source) else "")  # noqa: PTH112
+    return path if path.suffix.lower() == ".json" else None
 
 
 def warn(messages: Iterable[str]) -> None:

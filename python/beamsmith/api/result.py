@@ -1,173 +1,25 @@
-"""A design as its user holds it."""
+"""What the results of all commands share: how they print, and how they are saved."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from abc import ABC, abstractmethod
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from beamsmith.api.arguments import directions
-from beamsmith.arrays import Complexes, Reals
-from beamsmith.errors import InputError
-from beamsmith.files.design_file import design_document, finite, json_text, weights_csv
+from beamsmith.api.loading import warn
 from beamsmith.formats.atomic import output_path, write_files
-from beamsmith.plan.figures import FURTHEST_DB
-from beamsmith.problem.outcome import Outcome
-from beamsmith.problem.spec import Spec
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
     from beamsmith.report.blocks import Summary
 
-PlotKind: TypeAlias = Literal[
-    "pattern", "cut", "polar", "uv", "3d",
-    "layout", "weights", "currents", "impedance", "band", "convergence",
-]  # fmt: skip
+# Drawing takes long to import, so here and in every result it is imported at its first use.
 
 
-@dataclass(frozen=True)
-class Figures:
-    """The figures of the continuous pattern. One that does not exist, or is unknown, is None."""
+class Result(ABC):
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
 
-    sidelobe_db: float | None
-    mean_sidelobe_db: float | None
-    fnbw_deg: float | None
-    hpbw_deg: float | None
-    cross_hpbw_deg: float | None
-    directivity_dbi: float | None
-    gain_dbi: float | None
-    front_to_back_db: float | None
-    peak_theta_deg: float | None
-    peak_phi_deg: float | None
-    pointing_error_deg: float | None
-    taper_efficiency: float | None
-    dynamic_range_db: float | None
-    active_vswr: float | None
-    aperture: float | None
-
-
-class Design:
-    """An array with its weights, measured. `design`, `analyze` and `load` return one."""
-
-    def __init__(self, outcome: Outcome) -> None:
-        if not outcome.assessment.has_beam:
-            raise InputError(
-                "the array has no field in the beam direction, to which levels are referred; "
-                "check `[beam]` and the weights, or leave `[beam]` out to use the peak"
-            )
-        self._outcome = outcome
-
-    @property
-    def spec(self) -> Spec:
-        """The spec, with the overrides of this run in its `solver`."""
-        return self._outcome.problem.spec
-
-    @cached_property
-    def figures(self) -> Figures:
-        """The figures at the spec's `frequency`."""
-        return Figures(**{k: finite(v) for k, v in self._outcome.assessment.figures().items()})
-
-    @property
-    def weights(self) -> Complexes:
-        """(n,) Amplitude and whole phase. A parasitic wire has 0."""
-        return self._outcome.hardware.weights.copy()
-
-    @property
-    def positions(self) -> Reals:
-        """(n, 3) In wavelengths."""
-        return self._outcome.hardware.positions.copy()
-
-    @property
-    def lengths(self) -> Reals | None:
-        """(n,) The wires' lengths in wavelengths, or None for other elements."""
-        lengths = self._outcome.hardware.lengths
-        return lengths.copy() if len(lengths) else None
-
-    @property
-    def impedance_ohms(self) -> Complexes | None:
-        """(ports,) At each driven port with all driven, or None for elements with no ports."""
-        return self._outcome.assessment.impedance_ohms
-
-    @property
-    def value(self) -> float | None:
-        """The goal's value, at the worst frequency of the band."""
-        return finite(self._outcome.assessment.value)
-
-    @property
-    def met(self) -> bool:
-        """Whether every limit, null and mask is kept."""
-        return self._outcome.assessment.met
-
-    @property
-    def bound(self) -> float | None:
-        """A proven value of the goal that no allowed design can beat, or None."""
-        return self._outcome.bound
-
-    @property
-    def impossible(self) -> bool:
-        """Whether it is proven that no allowed design meets the limits."""
-        return self._outcome.impossible
-
-    @property
-    def method(self) -> str | None:
-        """The method that found it; for `auto`, the one that was chosen."""
-        return self._outcome.method
-
-    @property
-    def seed(self) -> int | None:
-        """The seed that repeats the run."""
-        return self._outcome.seed
-
-    @property
-    def evaluations(self) -> int:
-        """How many candidates were scored."""
-        return self._outcome.evaluations
-
-    @property
-    def interrupted(self) -> bool:
-        """Whether Ctrl-C ended the run early."""
-        return self._outcome.interrupted
-
-    def field(self, theta_deg: ArrayLike, phi_deg: ArrayLike | None = None) -> Complexes:
-        """Eθ and Eφ along a last axis of 2. The angles broadcast; φ defaults to the beam's."""
-        gauge = self._outcome.assessment.gauges[0]
-        theta, phi, shape = directions(
-            theta_deg, gauge.beam.phi_deg if phi_deg is None else phi_deg
-        )
-        return gauge.pattern.field(theta, phi).reshape(*shape, 2)
-
-    def pattern(self, theta_deg: ArrayLike, phi_deg: ArrayLike | None = None) -> Reals:
-        """The level in dB relative to the beam direction, down to −300. Angles as for `field`."""
-        power = (np.abs(self.field(theta_deg, phi_deg)) ** 2).sum(axis=-1)
-        share = power / self._outcome.assessment.gauges[0].beam_power
-        return np.asarray(10 * np.log10(np.maximum(share, 10 ** (-FURTHEST_DB / 10))))
-
-    def plot(
-        self,
-        kind: PlotKind = "pattern",
-        ax: "Axes | None" = None,
-        *,
-        show: str | None = None,
-        theta_deg: float | None = None,
-        phi_deg: float | None = None,
-        floor_db: float | None = None,
-    ) -> "Axes":
-        """Draw on `ax`, or on new axes in a pyplot figure, and return the axes.
-
-        - "pattern": "cut" or "uv", whichever shows the region.
-        - "cut", "polar": the pattern against its limits, in the beam's plane or with `theta_deg`
-          or `phi_deg` held still. `floor_db` is the lowest level of every pattern plot.
-        - "uv": a map of the hemisphere that `show` names, "upper" or "lower". "3d": a surface.
-        - "layout", "weights", "currents": `show` is "amplitude" or "phase".
-        - "impedance": a Smith chart. "band": the figure that `show` names. "convergence".
-        """
-        from beamsmith.api.plotting import plot_design
-
-        numbers = {"theta_deg": theta_deg, "phi_deg": phi_deg, "floor_db": floor_db}
-        return plot_design(self._outcome, kind, ax, show, **numbers)
+    @abstractmethod
+    def _summary(self) -> "Summary": ...
 
     def __repr__(self) -> str:
         from beamsmith.report.terminal import summary_text
@@ -179,29 +31,26 @@ class Design:
 
         return summary_html(self._summary())
 
-    def _summary(self) -> "Summary":
-        from beamsmith.report.summary import design_summary
 
-        return design_summary(self._outcome)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `design.json` holds."""
-        return design_document(self._outcome)
+class ResultWithFiles(Result):
+    _page: ClassVar[str] = "report.html"
 
     def save(self, folder: str | Path, *, report: bool = True) -> None:
-        """Write `design.json` and `weights.csv`, and with `report` the picture and the page."""
-        write_files(design_files(self._outcome, output_path(folder), report=report))
+        """Write the command's files: the data, and with `report` the pictures and the page.
 
+        All are written or none is, so earlier results stay whole.
+        """
+        place = output_path(folder)
+        files = {name: text.encode(errors="replace") for name, text in self._data(place).items()}
+        if report:
+            files |= self._report(place)
+        write_files({place / name: data for name, data in files.items()})
+        if not report and (place / self._page).exists():
+            warn([f"{place / self._page} and its pictures still show an earlier run"])
 
-def design_files(outcome: Outcome, folder: Path, *, report: bool) -> dict[Path, bytes]:
-    files = {
-        "weights.csv": weights_csv(outcome).encode(errors="replace"),
-        "design.json": json_text(design_document(outcome, folder)).encode(),
-    }
-    if report:
-        from beamsmith.report.design import design_page
-        from beamsmith.report.pattern import pattern_png
+    @abstractmethod
+    def _data(self, folder: Path) -> dict[str, str]:
+        """The text of each file by its name. Paths in them are relative to `folder`."""
 
-        files["pattern.png"] = pattern_png(outcome)
-        files["report.html"] = design_page(outcome, folder)
-    return {folder / name: data for name, data in files.items()}
+    @abstractmethod
+    def _report(self, folder: Path) -> dict[str, bytes]: ...

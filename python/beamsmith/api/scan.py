@@ -10,11 +10,10 @@ from numpy.typing import ArrayLike
 from beamsmith import limits
 from beamsmith.antenna.beam import Beam
 from beamsmith.api.arguments import reals
-from beamsmith.api.result import Design, design_files
+from beamsmith.api.measured import Design
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError
-from beamsmith.files.design_file import finite_columns, json_text
-from beamsmith.formats.atomic import output_path, write_files
+from beamsmith.files.documents import finite_columns, json_text
 from beamsmith.formats.table import format_table
 from beamsmith.problem.outcome import Outcome
 from beamsmith.solve.run import Monitor
@@ -28,7 +27,10 @@ if TYPE_CHECKING:
 
 
 class ScannedDesign(Design):
-    """A `Design` whose `scan` holds an array for each figure, with one value per angle."""
+    """A `Design` whose `scan` holds an array for each figure, with one value per angle.
+
+    `save` also writes `scan.csv` and `scan.json`, and as its report `scan.png` and `scan.html`.
+    """
 
     def __init__(self, outcome: Outcome, angles: ArrayLike, monitor: Monitor) -> None:
         super().__init__(outcome)
@@ -49,16 +51,15 @@ class ScannedDesign(Design):
         """What `design.json` holds, and under "scan" what `scan.json` does."""
         return super().to_dict() | {"scan": finite_columns(self.scan.columns)}
 
-    def save(self, folder: str | Path, *, report: bool = True) -> None:
-        """As for a `Design`, with `scan.csv` and `scan.json`, and the scan's picture and page."""
-        columns, place = finite_columns(self.scan.columns), output_path(folder)
-        own = {"scan.csv": format_table(columns).encode(), "scan.json": json_text(columns).encode()}
-        if report:
-            from beamsmith.report.scan_plots import scan_pages
+    def _data(self, folder: Path) -> dict[str, str]:
+        columns = finite_columns(self.scan.columns)
+        own = {"scan.csv": format_table(columns), "scan.json": json_text(columns)}
+        return super()._data(folder) | own
 
-            own |= scan_pages(self._outcome, self.scan)
-        files = design_files(self._outcome, place, report=report)
-        write_files(files | {place / name: data for name, data in own.items()})
+    def _report(self, folder: Path) -> dict[str, bytes]:
+        from beamsmith.report.scan_plots import scan_pages
+
+        return super()._report(folder) | scan_pages(self._outcome, self.scan)
 
 
 def _angles_deg(angles: ArrayLike, beam: Beam) -> Reals:

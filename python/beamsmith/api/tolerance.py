@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from beamsmith.api.analyze import load_outcome
 from beamsmith.api.loading import warn
-from beamsmith.api.result import Design
+from beamsmith.api.measured import Design
+from beamsmith.api.result import ResultWithFiles
+from beamsmith.api.sources import load_outcome, name_of
 from beamsmith.errors import InputError, blaming
 from beamsmith.files.checkpoint import checkpointing
-from beamsmith.files.design_file import json_text
-from beamsmith.files.spec_file import SpecLike, source_name
+from beamsmith.files.documents import json_text
+from beamsmith.files.spec_file import SpecLike
 from beamsmith.files.tolerance_files import tolerance_document, tolerance_tables
-from beamsmith.formats.atomic import output_path, write_files
 from beamsmith.limits import TRIALS
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.requirements import build_requirements
@@ -38,18 +38,13 @@ if TYPE_CHECKING:
 USUAL_ERRORS = Imperfections(amplitude_db=0.5, phase_deg=5.0)
 
 
-class Tolerance(Findings):
-    """What `tolerance` found: `met_share`, `figures`, `requirements`, `envelope` and `failures`."""
+class Tolerance(Findings, ResultWithFiles):
+    """What `tolerance` found: `met_share`, `figures`, `requirements`, `envelope` and `failures`.
 
-    def __repr__(self) -> str:
-        from beamsmith.report.terminal import summary_text
+    `save` writes `tolerance.json` and three tables, and as its report a picture and the page.
+    """
 
-        return summary_text(self._summary())
-
-    def _repr_html_(self) -> str:
-        from beamsmith.report.page import summary_html
-
-        return summary_html(self._summary())
+    _page = "tolerance.html"
 
     def _summary(self) -> "Summary":
         from beamsmith.report.tolerance import tolerance_summary
@@ -78,15 +73,13 @@ class Tolerance(Findings):
         """What `tolerance.json` holds."""
         return tolerance_document(self)
 
-    def save(self, folder: str | Path, *, report: bool = True) -> None:
-        """Write `tolerance.json` and three tables, and with `report` the picture and the page."""
-        texts = tolerance_tables(self) | {"tolerance.json": json_text(self.to_dict())}
-        files = {name: text.encode() for name, text in texts.items()}
-        if report:
-            from beamsmith.report.tolerance_page import tolerance_pages
+    def _data(self, folder: Path) -> dict[str, str]:
+        return tolerance_tables(self) | {"tolerance.json": json_text(self.to_dict())}
 
-            files |= tolerance_pages(self)
-        write_files({output_path(folder) / name: data for name, data in files.items()})
+    def _report(self, folder: Path) -> dict[str, bytes]:
+        from beamsmith.report.tolerance_page import tolerance_pages
+
+        return tolerance_pages(self)
 
 
 def tolerance(
@@ -127,7 +120,7 @@ def tolerance(
     with checkpointing(output, resume, "tolerance", outcome.problem, **choices) as journal:
         with (
             chosen_executor(executor, cluster) as workers,
-            blaming(None if isinstance(design, Design) else source_name(design)),
+            blaming(name_of(design)),
             watching(progress) as monitor,
         ):
             Design(outcome)  # refuses an array with no beam

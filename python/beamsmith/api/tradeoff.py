@@ -9,21 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from beamsmith import limits
-from beamsmith.api.analyze import is_folder
 from beamsmith.api.arguments import reals
-from beamsmith.api.loading import choose_backend, load_problem, warn
-from beamsmith.api.result import Design, design_files
+from beamsmith.api.loading import choose_backend, load_problem, stored_file, warn
+from beamsmith.api.measured import Design
+from beamsmith.api.result import ResultWithFiles
 from beamsmith.arrays import Flags, Reals
 from beamsmith.errors import InputError, blaming
 from beamsmith.files.checkpoint import checkpointing
-from beamsmith.files.design_file import json_text
+from beamsmith.files.documents import json_text
 from beamsmith.files.front_file import front_csv, front_document, read_front
 from beamsmith.files.spec_file import SpecLike, source_name
-from beamsmith.formats.atomic import output_path, write_files
 from beamsmith.formats.candidates import read_weightings
 from beamsmith.fuzzy.compromise import check_form
 from beamsmith.problem.problem import Problem
 from beamsmith.problem.spec import revised
+from beamsmith.report.blocks import Summary
 from beamsmith.report.front import front_page, front_summary
 from beamsmith.report.progress import watching
 from beamsmith.solve.run import Run
@@ -38,8 +38,11 @@ if TYPE_CHECKING:
 _NO_WEIGHTS = "they come from a search per weighting, as with --method bbo"
 
 
-class Tradeoff:
-    """What `tradeoff` found. Points are numbered from 1, and each array has an entry per point."""
+class Tradeoff(ResultWithFiles):
+    """What `tradeoff` found. Points are numbered from 1, and each array has an entry per point.
+
+    `save` writes `front.csv`, `front.json` and the files of the chosen design.
+    """
 
     def __init__(self, front: Front) -> None:
         self._front = front
@@ -115,38 +118,30 @@ class Tradeoff:
 
         return plot_memberships(self._front, ax)
 
-    def __repr__(self) -> str:
-        from beamsmith.report.terminal import summary_text
-
-        return summary_text(front_summary(self._front))
-
-    def _repr_html_(self) -> str:
-        from beamsmith.report.page import summary_html
-
-        return summary_html(front_summary(self._front))
-
     def to_dict(self) -> dict[str, Any]:
         """What `front.json` holds: the keys of the chosen point's `design.json`, and `front`."""
         return front_document(self._front)
 
-    def save(self, folder: str | Path, *, report: bool = True) -> None:
-        """Write `front.csv`, `front.json` and the chosen design; with `report`, also the page."""
-        front, folder = self._front, output_path(folder)
-        outcome = front.outcome(front.chosen)
-        files = {
-            "front.csv": front_csv(front).encode(),
-            "front.json": json_text(front_document(front, folder)).encode(),
-        }
-        if report:
-            from beamsmith.report.front_plots import front_pictures
-            from beamsmith.report.pattern import pattern_png
-            from beamsmith.report.rendering import png
+    def _summary(self) -> Summary:
+        return front_summary(self._front)
 
-            files["front.png"] = png(front_pictures(front)[0])
-            files["pattern.png"] = pattern_png(outcome)
-            files["report.html"] = front_page(front, folder)
-        placed = {folder / name: data for name, data in files.items()}
-        write_files(design_files(outcome, folder, report=False) | placed)
+    def _data(self, folder: Path) -> dict[str, str]:
+        return self.best._data(folder) | {
+            "front.csv": front_csv(self._front),
+            "front.json": json_text(front_document(self._front, folder)),
+        }
+
+    def _report(self, folder: Path) -> dict[str, bytes]:
+        from beamsmith.report.front_plots import front_pictures
+        from beamsmith.report.pattern import pattern_png
+        from beamsmith.report.rendering import png
+
+        front = self._front
+        return {
+            "front.png": png(front_pictures(front)[0]),
+            "pattern.png": pattern_png(front.outcome(front.chosen)),
+            "report.html": front_page(front, folder),
+        }
 
 
 def tradeoff(
@@ -176,7 +171,7 @@ def tradeoff(
     """
     if point is not None:
         whole_number("point", point, 1, limits.POPULATION.most)
-    if (earlier := _earlier_front(spec)) is not None:
+    if (earlier := stored_file(spec, "front.json")) is not None:
         searching = {"method": method, "weightings": weightings, "seed": seed}
         for name, value in (searching | {"evaluations": evaluations}).items():
             if value is not None:
@@ -208,13 +203,6 @@ def tradeoff(
         if not front.interrupted:
             journal.discard()
     return found
-
-
-def _earlier_front(source: object) -> Path | None:
-    if not isinstance(source, str | Path):
-        return None
-    path = Path(source) / "front.json" if is_folder(source) else Path(source)
-    return path if path.suffix.lower() == ".json" else None
 
 
 def _chosen(front: Front, form: str | None, point: int | None) -> Tradeoff:

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 import beamsmith
 from beamsmith.cli import options
-from beamsmith.cli.output import conclude
+from beamsmith.cli.output import show, stop_unless
 
 
 def analyze(
@@ -43,4 +43,5 @@ def analyze(
         report=report,
         progress=True,
     )
-    conclude(measured, as_json)
+    show(measured, as_json)
+    stop_unless(measured.met)

@@ -6,7 +6,7 @@ import typer
 
 import beamsmith
 from beamsmith.cli import options
-from beamsmith.cli.output import LIMIT_MISSED, print_json, resumable
+from beamsmith.cli.output import resumable, show, stop_unless
 
 
 def compare(
@@ -41,12 +41,5 @@ def compare(
             cluster=cluster,
             progress=True,
         )
-    if as_json:
-        print_json(comparison.to_dict())
-    else:
-        from beamsmith.report.comparison import comparison_summary
-        from beamsmith.report.terminal import print_summary
-
-        print_summary(comparison_summary(comparison))
-    if not any(run.met for run in comparison.runs):
-        raise typer.Exit(LIMIT_MISSED)
+    show(comparison, as_json)
+    stop_unless(any(run.met for run in comparison.runs))

@@ -8,7 +8,7 @@ import typer
 
 import beamsmith
 from beamsmith.cli import options
-from beamsmith.cli.output import print_json
+from beamsmith.cli.output import show
 from beamsmith.errors import InputError
 
 
@@ -25,13 +25,7 @@ def compromise(
     aims = dict(map(_objective, objectives))
     if len(aims) < len(objectives):
         raise InputError("a column is named twice; give each one aim")
-    found = beamsmith.compromise(table, aims, form=form)
-    if as_json:
-        print_json(found.to_dict())
-    else:
-        from beamsmith.report.terminal import print_summary
-
-        print_summary(found._summary())
+    show(beamsmith.compromise(table, aims, form=form), as_json)
 
 
 def _objective(text: str) -> tuple[str, str | float]:

@@ -1,12 +1,8 @@
 """`beamsmith design`."""
 
-from contextlib import suppress
-
-import typer
-
 import beamsmith
 from beamsmith.cli import options
-from beamsmith.cli.output import conclude, resumable, stop_interrupted
+from beamsmith.cli.output import resumable, show, stop_interrupted, stop_unless
 
 
 def design(
@@ -35,8 +31,7 @@ def design(
             resume=resume,
             progress=True,
         )
+    show(best, as_json)
     if best.interrupted:
-        with suppress(typer.Exit):
-            conclude(best, as_json)
         stop_interrupted("this is the best design so far", output)
-    conclude(best, as_json)
+    stop_unless(best.met)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import typer
 
 if TYPE_CHECKING:
-    from beamsmith.api.result import Design
+    from beamsmith.api.result import Result
 
 LIMIT_MISSED = 1
 BAD_INPUT = 2
@@ -17,7 +17,7 @@ INTERRUPTED = 130
 
 
 def print_json(document: Mapping[str, Any]) -> None:
-    from beamsmith.files.design_file import json_text
+    from beamsmith.files.documents import json_text
 
     print(json_text(document), end="", flush=True)
 
@@ -37,12 +37,15 @@ def resumable(output: Path | None) -> Iterator[None]:
         stop_interrupted("there is no result yet", output)
 
 
-def conclude(design: "Design", as_json: bool) -> None:
+def show(result: "Result", as_json: bool) -> None:
     if as_json:
-        print_json(design.to_dict())
+        print_json(result.to_dict())
     else:
         from beamsmith.report.terminal import print_summary
 
-        print_summary(design._summary())
-    if not design.met:
+        print_summary(result._summary())
+
+
+def stop_unless(met: bool) -> None:
+    if not met:
         raise typer.Exit(LIMIT_MISSED)

@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
 import beamsmith
 from beamsmith.cli import options
-from beamsmith.cli.output import LIMIT_MISSED, print_json, resumable
+from beamsmith.cli.output import resumable, show, stop_unless
 from beamsmith.errors import InputError
 
 
@@ -63,14 +63,8 @@ def tolerance(
             cluster=cluster,
             progress=True,
         )
-    if as_json:
-        print_json(found.to_dict())
-    else:
-        from beamsmith.report.terminal import print_summary
-
-        print_summary(found._summary())
-    if not found._design.assessment.met:
-        raise Exit(LIMIT_MISSED)
+    show(found, as_json)
+    stop_unless(found._design.assessment.met)
 
 
 def _length(text: str) -> float | str:

@@ -7,7 +7,7 @@ import typer
 
 import beamsmith
 from beamsmith.cli import options
-from beamsmith.cli.output import LIMIT_MISSED, print_json, resumable, stop_interrupted
+from beamsmith.cli.output import resumable, show, stop_interrupted, stop_unless
 
 
 def tradeoff(
@@ -54,14 +54,7 @@ def tradeoff(
             cluster=cluster,
             progress=True,
         )
-    if as_json:
-        print_json(found.to_dict())
-    else:
-        from beamsmith.report.front import front_summary
-        from beamsmith.report.terminal import print_summary
-
-        print_summary(front_summary(found._front))
+    show(found, as_json)
     if found.interrupted and not spec.lower().endswith(".json"):
         stop_interrupted("this is the front so far", output)
-    if not found.best.met:
-        raise typer.Exit(LIMIT_MISSED)
+    stop_unless(found.best.met)

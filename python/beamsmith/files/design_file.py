@@ -1,7 +1,6 @@
 """`design.json`, format 1. `docs/commands.md` describes its keys."""
 
 import json
-import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +10,7 @@ import numpy as np
 
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError, blaming
+from beamsmith.files.documents import finite, finite_items
 from beamsmith.files.spec_file import check_nesting
 from beamsmith.formats.table import format_table
 from beamsmith.formats.text import read_text
@@ -25,20 +25,6 @@ from beamsmith.version import __version__
 
 FORMAT = 1
 _MOST_HISTORY_ROWS = 200
-
-
-def finite(value: float | None) -> float | None:
-    """The value, or None where it does not exist or is unknown."""
-    return float(value) + 0.0 if value is not None and math.isfinite(value) else None
-
-
-def finite_columns(columns: Mapping[str, Reals]) -> dict[str, list[Any]]:
-    """None, which is an empty cell, stands for what does not exist or is unknown."""
-    return {name: list(map(finite, values.tolist())) for name, values in columns.items()}
-
-
-def json_text(document: Mapping[str, Any]) -> str:
-    return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
 
 def element_columns(outcome: Outcome) -> dict[str, list[Any]]:
@@ -70,13 +56,24 @@ def _thinned(history: Reals) -> Reals:
     return history[np.round(kept).astype(np.intp)]
 
 
+def requirement_rows(outcome: Outcome) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": check.requirement.name,
+            "min": finite(check.requirement.low),
+            "max": finite(check.requirement.high),
+            "reached": finite(check.reached),
+            "margin": finite(check.margin),
+            "met": bool(check.met),
+        }
+        for check in outcome.assessment.checks
+    ]
+
+
 def design_document(outcome: Outcome, folder: Path | None = None) -> dict[str, Any]:
     """The spec's paths are written relative to `folder`, or else in full."""
     problem, assessment = outcome.problem, outcome.assessment
     frequency_hz, beam = problem.antenna.frequency_hz, problem.beam
-
-    def figures(channel: int) -> dict[str, float | None]:
-        return {name: finite(value) for name, value in assessment.figures(channel).items()}
 
     document: dict[str, Any] = {
         "format": FORMAT,
@@ -85,7 +82,7 @@ def design_document(outcome: Outcome, folder: Path | None = None) -> dict[str, A
         "frequency_hz": frequency_hz,
         "beam": {"theta": beam.theta_deg, "phi": beam.phi_deg, "region": beam.region},
         "elements": element_columns(outcome),
-        "figures": figures(0),
+        "figures": finite_items(assessment.figures()),
     }
     if (impedances := assessment.impedance_ohms) is not None:
         document["impedance_ohms"] = [[finite(z.real), finite(z.imag)] for z in impedances]
@@ -95,22 +92,15 @@ def design_document(outcome: Outcome, folder: Path | None = None) -> dict[str, A
         document["symbols"] = dict(outcome.hardware.symbols)
     if frequency_hz and len(problem.ratios) > 1:
         document["band"] = [
-            {"frequency_hz": frequency_hz * ratio, "figures": figures(channel)}
+            {
+                "frequency_hz": frequency_hz * ratio,
+                "figures": finite_items(assessment.figures(channel)),
+            }
             for channel, ratio in enumerate(problem.ratios)
         ]
     return document | {
         "value": finite(assessment.value),
-        "requirements": [
-            {
-                "name": check.requirement.name,
-                "min": finite(check.requirement.low),
-                "max": finite(check.requirement.high),
-                "reached": finite(check.reached),
-                "margin": finite(check.margin),
-                "met": bool(check.met),
-            }
-            for check in assessment.checks
-        ],
+        "requirements": requirement_rows(outcome),
         "met": bool(assessment.met),
         "bound": finite(outcome.bound),
         "impossible": outcome.impossible,

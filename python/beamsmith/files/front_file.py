@@ -12,12 +12,12 @@ from beamsmith.files.design_file import (
     check_fit,
     design_document,
     element_columns,
-    finite,
     read_document,
     reading_keys,
     stored_hardware,
     stored_outcome,
 )
+from beamsmith.files.documents import finite
 from beamsmith.formats.table import format_table
 from beamsmith.fuzzy.compromise import check_form
 from beamsmith.kernels.backend import Backend

@@ -1,21 +1,16 @@
 """The results of a tolerance study, as JSON and CSV."""
 
-from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from beamsmith.files.design_file import finite, finite_columns
+from beamsmith.files.documents import finite, finite_columns, finite_items
 from beamsmith.formats.table import format_table
 from beamsmith.study.tolerance.findings import Findings
 from beamsmith.version import __version__
 
 FORMAT = 1
-
-
-def _finite_items(record: Mapping[str, float]) -> dict[str, float | None]:
-    return {name: finite(value) for name, value in record.items()}
 
 
 def tolerance_document(findings: Findings) -> dict[str, Any]:
@@ -29,13 +24,13 @@ def tolerance_document(findings: Findings) -> dict[str, Any]:
         "met_share": findings.met_share,
         "met_share_interval": list(findings.met_share_interval),
         "beamless": findings.beamless,
-        "figures": {name: _finite_items(asdict(s)) for name, s in findings.figures.items()},
+        "figures": {name: finite_items(asdict(s)) for name, s in findings.figures.items()},
         "requirements": [
             {
                 "name": hurdle.requirement.name,
                 "min": finite(hurdle.requirement.low),
                 "max": finite(hurdle.requirement.high),
-                "reached": _finite_items(asdict(hurdle.reached)),
+                "reached": finite_items(asdict(hurdle.reached)),
                 "met_share": hurdle.met_share,
             }
             for hurdle in findings.requirements
@@ -45,7 +40,7 @@ def tolerance_document(findings: Findings) -> dict[str, Any]:
                 "element": failure.element,
                 "harm": finite(failure.harm),
                 "met": failure.met,
-                "figures": _finite_items(failure.figures),
+                "figures": finite_items(failure.figures),
             }
             for failure in findings.failures
         ],

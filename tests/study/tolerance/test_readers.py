@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from beamsmith.api.analyze import load_outcome
+from beamsmith.api.sources import load_outcome
 from beamsmith.study.tolerance.bench import Bench
 from beamsmith.study.tolerance.fast import FastReader, trial_plan
 from beamsmith.study.tolerance.imperfections import Imperfections, random_builds

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from beamsmith import limits
 from beamsmith.api.arguments import reals
 from beamsmith.api.loading import load_problem, warn
-from beamsmith.api.result import Design
+from beamsmith.api.measured import Design
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError, blaming
 from beamsmith.files.spec_file import SpecLike, source_name

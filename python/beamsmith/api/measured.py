@@ -1,0 +1,218 @@
+"""A design as its user holds it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from beamsmith.api.arguments import directions
+from beamsmith.api.result import ResultWithFiles
+from beamsmith.arrays import Complexes, Reals
+from beamsmith.errors import InputError
+from beamsmith.files.design_file import design_document, requirement_rows, weights_csv
+from beamsmith.files.documents import finite, finite_items, json_text
+from beamsmith.plan.figures import FURTHEST_DB
+from beamsmith.problem.outcome import Outcome
+from beamsmith.problem.spec import Spec
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from beamsmith.report.blocks import Summary
+
+PlotKind: TypeAlias = Literal[
+    "pattern", "cut", "polar", "uv", "3d",
+    "layout", "weights", "currents", "impedance", "band", "convergence",
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Figures:
+    """The figures of the continuous pattern. One that does not exist, or is unknown, is None."""
+
+    sidelobe_db: float | None
+    mean_sidelobe_db: float | None
+    fnbw_deg: float | None
+    hpbw_deg: float | None
+    cross_hpbw_deg: float | None
+    directivity_dbi: float | None
+    gain_dbi: float | None
+    front_to_back_db: float | None
+    peak_theta_deg: float | None
+    peak_phi_deg: float | None
+    pointing_error_deg: float | None
+    taper_efficiency: float | None
+    dynamic_range_db: float | None
+    active_vswr: float | None
+    aperture: float | None
+
+
+class Design(ResultWithFiles):
+    """An array with its weights, measured. `design`, `analyze` and `load` return one.
+
+    `save` writes `design.json` and `weights.csv`, and as its report a picture and the page.
+    """
+
+    def __init__(self, outcome: Outcome) -> None:
+        if not outcome.assessment.has_beam:
+            raise InputError(
+                "the array has no field in the beam direction, to which levels are referred; "
+                "check `[beam]` and the weights, or leave `[beam]` out to use the peak"
+            )
+        self._outcome = outcome
+
+    @property
+    def spec(self) -> Spec:
+        """The spec, with the overrides of this run in its `solver`."""
+        return self._outcome.problem.spec
+
+    @cached_property
+    def figures(self) -> Figures:
+        """The figures at the spec's `frequency`."""
+        return Figures(**finite_items(self._outcome.assessment.figures()))
+
+    @property
+    def frequency_hz(self) -> float | None:
+        """The frequency whose wavelength is the unit of length, or None if the spec has none."""
+        return self._outcome.problem.antenna.frequency_hz
+
+    @property
+    def weights(self) -> Complexes:
+        """(n,) Amplitude and whole phase. A parasitic wire has 0."""
+        return self._outcome.hardware.weights.copy()
+
+    @property
+    def positions(self) -> Reals:
+        """(n, 3) In wavelengths."""
+        return self._outcome.hardware.positions.copy()
+
+    @property
+    def lengths(self) -> Reals | None:
+        """(n,) The wires' lengths in wavelengths, or None for other elements."""
+        lengths = self._outcome.hardware.lengths
+        return lengths.copy() if len(lengths) else None
+
+    @property
+    def symbols(self) -> dict[str, float]:
+        """The values of a NEC deck's varied symbols, in the deck's own units."""
+        return dict(self._outcome.hardware.symbols)
+
+    @property
+    def impedance_ohms(self) -> Complexes | None:
+        """(ports,) At each driven port with all driven, or None for elements with no ports."""
+        return self._outcome.assessment.impedance_ohms
+
+    @property
+    def value(self) -> float | None:
+        """The goal's value, at the worst frequency of the band."""
+        return finite(self._outcome.assessment.value)
+
+    @property
+    def met(self) -> bool:
+        """Whether every limit, null and mask is kept."""
+        return self._outcome.assessment.met
+
+    @property
+    def requirements(self) -> list[dict[str, Any]]:
+        """For each limit, null and mask: `name`, `min`, `max`, `reached`, `margin` and `met`."""
+        return requirement_rows(self._outcome)
+
+    @property
+    def advice(self) -> tuple[str, ...]:
+        """What to change in a spec whose limits were not met."""
+        return tuple(self._outcome.advice)
+
+    @property
+    def bound(self) -> float | None:
+        """A proven value of the goal that no allowed design can beat, or None."""
+        return self._outcome.bound
+
+    @property
+    def impossible(self) -> bool:
+        """Whether it is proven that no allowed design meets the limits."""
+        return self._outcome.impossible
+
+    @property
+    def method(self) -> str | None:
+        """The method that found it; for `auto`, the one that was chosen."""
+        return self._outcome.method
+
+    @property
+    def seed(self) -> int | None:
+        """The seed that repeats the run."""
+        return self._outcome.seed
+
+    @property
+    def evaluations(self) -> int:
+        """How many candidates were scored."""
+        return self._outcome.evaluations
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C ended the run early."""
+        return self._outcome.interrupted
+
+    def field(self, theta_deg: ArrayLike, phi_deg: ArrayLike | None = None) -> Complexes:
+        """Eθ and Eφ along a last axis of 2. The angles broadcast; φ defaults to the beam's."""
+        gauge = self._outcome.assessment.gauges[0]
+        theta, phi, shape = directions(
+            theta_deg, gauge.beam.phi_deg if phi_deg is None else phi_deg
+        )
+        return gauge.pattern.field(theta, phi).reshape(*shape, 2)
+
+    def pattern(self, theta_deg: ArrayLike, phi_deg: ArrayLike | None = None) -> Reals:
+        """The level in dB relative to the beam direction, down to −300. Angles as for `field`."""
+        power = (np.abs(self.field(theta_deg, phi_deg)) ** 2).sum(axis=-1)
+        share = power / self._outcome.assessment.gauges[0].beam_power
+        return np.asarray(10 * np.log10(np.maximum(share, 10 ** (-FURTHEST_DB / 10))))
+
+    def plot(
+        self,
+        kind: PlotKind = "pattern",
+        ax: "Axes | None" = None,
+        *,
+        show: str | None = None,
+        theta_deg: float | None = None,
+        phi_deg: float | None = None,
+        floor_db: float | None = None,
+    ) -> "Axes":
+        """Draw on `ax`, or on new axes in a pyplot figure, and return the axes.
+
+        - "pattern": "cut" or "uv", whichever shows the region.
+        - "cut", "polar": the pattern against its limits, in the beam's plane or with `theta_deg`
+          or `phi_deg` held still. `floor_db` is the lowest level of every pattern plot.
+        - "uv": a map of the hemisphere that `show` names, "upper" or "lower". "3d": a surface.
+        - "layout", "weights", "currents": `show` is "amplitude" or "phase".
+        - "impedance": a Smith chart. "band": the figure that `show` names. "convergence".
+        """
+        from beamsmith.api.plotting import plot_design
+
+        numbers = {"theta_deg": theta_deg, "phi_deg": phi_deg, "floor_db": floor_db}
+        return plot_design(self._outcome, kind, ax, show, **numbers)
+
+    def _summary(self) -> "Summary":
+        from beamsmith.report.summary import design_summary
+
+        return design_summary(self._outcome)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `design.json` holds."""
+        return design_document(self._outcome)
+
+    def _data(self, folder: Path) -> dict[str, str]:
+        return {
+            "weights.csv": weights_csv(self._outcome),
+            "design.json": json_text(design_document(self._outcome, folder)),
+        }
+
+    def _report(self, folder: Path) -> dict[str, bytes]:
+        from beamsmith.report.design import design_page
+        from beamsmith.report.pattern import pattern_png
+
+        return {
+            "pattern.png": pattern_png(self._outcome),
+            "report.html": design_page(self._outcome, folder),
+        }

@@ -1,0 +1,46 @@
+"""The array that a source describes as it stands: a result, a stored design, a spec or a file."""
+
+from dataclasses import replace
+
+from beamsmith.api.loading import choose_backend, load_problem, stored_file
+from beamsmith.api.measured import Design
+from beamsmith.errors import InputError, blaming
+from beamsmith.files.design_file import read_design
+from beamsmith.files.spec_file import SpecLike, read_spec, source_name
+from beamsmith.problem.outcome import Outcome
+from beamsmith.problem.spec import Spec, revised
+
+
+def name_of(source: SpecLike | Design) -> str | None:
+    """What a message calls it."""
+    return None if isinstance(source, Design) else source_name(source)
+
+
+def load_outcome(
+    source: SpecLike | Design,
+    backend: str,
+    threads: int | None,
+    ground: str | None = None,
+    frequency: float | str | None = None,
+) -> Outcome:
+    stored = stored_file(source, "design.json")
+    if (stored or isinstance(source, Design)) and (ground is not None or frequency is not None):
+        raise InputError("a finished design keeps its own `ground` and `frequency`")
+    if isinstance(source, Design):
+        problem = source._outcome.problem.on(choose_backend(backend, threads))
+        return replace(source._outcome, problem=problem)
+    if stored:
+        return read_design(stored, choose_backend(backend, threads))
+    with blaming(source_name(source)):
+        problem = load_problem(_with_file_flags(source, ground, frequency), backend, threads)
+    return Outcome(problem, problem.given)
+
+
+def _with_file_flags(source: SpecLike, ground: str | None, frequency: float | str | None) -> Spec:
+    """The spec of a source, with the flags that say how to take a deck or a pattern file."""
+    spec = read_spec(source)
+    if ground is not None:
+        if spec.array.layout != "nec":
+            raise InputError("`ground` replaces the ground of a NEC deck, and this is not one")
+        spec = revised(spec, array=spec.array.model_dump(exclude_unset=True) | {"ground": ground})
+    return spec if frequency is None else revised(spec, frequency=frequency)
