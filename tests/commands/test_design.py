@@ -154,3 +154,20 @@ def test_functions_print_and_write_nothing(tmp_path, monkeypatch, capfd):
     bs.design("example:linear16", method="jaya", evaluations=100)
     assert capfd.readouterr() == ("", "")
     assert not list(tmp_path.iterdir())
+
+
+def test_an_earlier_page_beside_new_figures_is_kept_and_named(tmp_path):
+    (tmp_path / "report.html").write_text("earlier")
+    with pytest.warns(bs.BeamsmithWarning, match="report.html and its pictures still show"):
+        bs.analyze("example:linear16", output=tmp_path, report=False)
+    assert (tmp_path / "report.html").read_text() == "earlier"
+
+
+def test_a_design_gives_its_margins():
+    pair = {"frequency": "2 GHz", "array": {"layout": "linear", "count": 2, "spacing": 0.5}}
+    measured = bs.analyze(pair | {"limits": {"directivity_dbi": {"min": 4}}})
+    reached = pytest.approx(10 * np.log10(2))
+    margin = pytest.approx(10 * np.log10(2) - 4)
+    row = {"name": "directivity_dbi", "min": 4, "max": None, "met": False}
+    assert measured.requirements == [row | {"reached": reached, "margin": margin}]
+    assert measured.frequency_hz == 2e9

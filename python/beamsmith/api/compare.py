@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Standings, ResultWithFiles):
+class Comparison(ResultWithFiles, Standings):
     """What `compare` found: `runs`, `summaries`, `pairs` and, in words, `findings`.
 
     `save` writes `runs.csv` and `comparison.json`, and as its report two pictures and the page.

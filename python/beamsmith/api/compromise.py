@@ -25,7 +25,7 @@ _ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Compromise(Ranking, Result):
+class Compromise(Result, Ranking):
     """What `compromise` found: the winner's `row` or `index`, and each row's `scores`."""
 
     objectives: tuple[str, ...]

@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 USUAL_ERRORS = Imperfections(amplitude_db=0.5, phase_deg=5.0)
 
 
-class Tolerance(Findings, ResultWithFiles):
+class Tolerance(ResultWithFiles, Findings):
     """What `tolerance` found: `met_share`, `figures`, `requirements`, `envelope` and `failures`.
 
     `save` writes `tolerance.json` and three tables, and as its report a picture and the page.
