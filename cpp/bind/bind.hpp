@@ -18,8 +18,6 @@ using Rows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMaj
 using ComplexRows = Eigen::Matrix<Complex, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 using WithoutGil = py::call_guard<py::gil_scoped_release>;
 
-void bind_cone(py::module_ module);
-void bind_cost(py::module_ module);
 // A member function for `def`. Bound directly, it would take None for its object as a null pointer.
 template <class Result, class Class, class... Arguments>
 auto on_object(Result (Class::*member)(Arguments...) const) {
@@ -28,6 +26,8 @@ auto on_object(Result (Class::*member)(Arguments...) const) {
   };
 }
 
+void bind_cone(py::module_ module);
+void bind_cost(py::module_ module);
 void bind_field(py::module_ module);
 void bind_search(py::module_ module);
 void bind_wire(py::module_ module);

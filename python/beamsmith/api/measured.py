@@ -5,7 +5,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from beamsmith.api.arguments import directions
@@ -14,9 +13,9 @@ from beamsmith.arrays import Complexes, Reals
 from beamsmith.errors import InputError
 from beamsmith.files.design_file import design_document, requirement_rows, weights_csv
 from beamsmith.files.documents import finite, finite_items, json_text
-from beamsmith.plan.figures import FURTHEST_DB
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.spec import Spec
+from beamsmith.report.levels import level_db
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -157,17 +156,20 @@ class Design(ResultWithFiles):
 
     def field(self, theta_deg: ArrayLike, phi_deg: ArrayLike | None = None) -> Complexes:
         """Eθ and Eφ along a last axis of 2. The angles broadcast; φ defaults to the beam's."""
-        gauge = self._outcome.assessment.gauges[0]
-        theta, phi, shape = directions(
-            theta_deg, gauge.beam.phi_deg if phi_deg is None else phi_deg
-        )
-        return gauge.pattern.field(theta, phi).reshape(*shape, 2)
+        theta, phi, shape = self._directions(theta_deg, phi_deg)
+        return self._outcome.assessment.gauges[0].pattern.field(theta, phi).reshape(*shape, 2)
 
     def pattern(self, theta_deg: ArrayLike, phi_deg: ArrayLike | None = None) -> Reals:
         """The level in dB relative to the beam direction, down to −300. Angles as for `field`."""
-        power = (np.abs(self.field(theta_deg, phi_deg)) ** 2).sum(axis=-1)
-        share = power / self._outcome.assessment.gauges[0].beam_power
-        return np.asarray(10 * np.log10(np.maximum(share, 10 ** (-FURTHEST_DB / 10))))
+        theta, phi, shape = self._directions(theta_deg, phi_deg)
+        return level_db(self._outcome.assessment.gauges[0], theta, phi).reshape(shape)
+
+    def _directions(
+        self, theta_deg: ArrayLike, phi_deg: ArrayLike | None
+    ) -> tuple[Reals, Reals, tuple[int, ...]]:
+        return directions(
+            theta_deg, self._outcome.problem.beam.phi_deg if phi_deg is None else phi_deg
+        )
 
     def plot(
         self,

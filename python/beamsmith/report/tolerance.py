@@ -2,10 +2,9 @@
 
 import math
 
-from beamsmith.problem.requirements import Requirement
 from beamsmith.report.blocks import Facts, Marked, Summary, Table
-from beamsmith.report.quantities import LEVEL, Quantity, exact, number, quantity, with_unit
-from beamsmith.report.verdict import requirement_label
+from beamsmith.report.quantities import LEVEL, exact, number, quantity
+from beamsmith.report.verdict import requirement_label, wanted
 from beamsmith.study.tolerance.findings import Findings
 from beamsmith.study.tolerance.imperfections import Imperfections
 
@@ -71,14 +70,6 @@ def _errors(errors: Imperfections) -> str:
     return "; ".join(clauses) or "none"
 
 
-def _limit(requirement: Requirement, measure: Quantity) -> str:
-    low, high = requirement.low, requirement.high
-    text = f"{exact(low)} to {exact(high)}"
-    if math.isinf(high - low):
-        text = f"≥ {exact(low)}" if requirement.lowest else f"≤ {exact(high)}"
-    return with_unit(text, measure.unit)
-
-
 def _requirements_table(findings: Findings) -> Table:
     rows = []
     for hurdle in findings.requirements:
@@ -88,7 +79,7 @@ def _requirements_table(findings: Findings) -> Table:
         rows.append(
             [
                 requirement_label(requirement.name),
-                _limit(requirement, measure),
+                wanted(requirement, measure.unit),
                 *(number(value, measure.digits) for value in values),
                 percent(hurdle.met_share),
             ]
@@ -116,8 +107,8 @@ def failures_table(findings: Findings, most: int) -> Table:
     """It has no rows where one failure leaves nothing."""
     failures = findings.failures if len(findings.failures) > 1 else []
     names = findings._design.problem.antenna.placement.names
-    wanted = "sidelobe_db", findings.gain_figure, "active_vswr"
-    shown = [name for name in wanted if name and name in findings.figures]
+    usual = "sidelobe_db", findings.gain_figure, "active_vswr"
+    shown = [name for name in usual if name and name in findings.figures]
     rows: list[list[str | Marked]] = [
         [
             f"{f.element}" + (f" ({names[f.element - 1]})" if names else ""),

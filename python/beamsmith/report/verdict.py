@@ -86,7 +86,7 @@ def _short_name(requirement: Requirement) -> str:
     return label[:1].lower() + label[1:]
 
 
-def _wanted(requirement: Requirement, unit: str) -> str:
+def wanted(requirement: Requirement, unit: str) -> str:
     low, high = requirement.low, requirement.high
     if math.isinf(low) or math.isinf(high):
         return with_unit(f"≥ {exact(low)}" if math.isinf(high) else f"≤ {exact(high)}", unit)
@@ -105,7 +105,7 @@ def _row(check: Check) -> list[str | Marked]:
     word = "unknown" if math.isnan(check.reached) else "missed"
     return [
         requirement_label(requirement.name),
-        _wanted(requirement, unit.unit),
+        wanted(requirement, unit.unit),
         reached,
         margin if math.isfinite(check.margin) else "",
         Marked("met", "good") if check.met else Marked(word.upper(), "bad"),
@@ -118,8 +118,8 @@ def requirements_table(outcome: Outcome) -> Table:
     rows = [_row(check) for check in assessment.checks]
     if goal:
         unit = quantity(goal.name)
-        wanted, reached = "highest" if goal.maximize else "lowest", unit.written(assessment.value)
-        rows.insert(0, [unit.label, wanted, reached, "", Marked("goal", "quiet")])
+        aim, reached = "highest" if goal.maximize else "lowest", unit.written(assessment.value)
+        rows.insert(0, [unit.label, aim, reached, "", Marked("goal", "quiet")])
     note = "Each is at its worst frequency of the band." if len(assessment.gauges) > 1 else ""
     return Table(["Requirement", "Wanted", "Reached", "Margin", ""], rows, note=note)
 
