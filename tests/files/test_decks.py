@@ -117,8 +117,9 @@ def test_symbols_are_varied_and_written_back(saved, tmp_path):
     assert bs.analyze(tmp_path / "new.nec").impedance_ohms == pytest.approx(best.impedance_ohms)
 
     saved(text.replace("-Half", "-.2"))
-    with pytest.warns(bs.BeamsmithWarning, match="has changed since"):
+    with pytest.warns(bs.BeamsmithWarning, match="has changed") as told:
         bs.analyze(tmp_path / "out")
+    assert any("has changed since" in str(warning.message) for warning in told)
 
 
 def test_a_symbol_may_set_a_source(saved):

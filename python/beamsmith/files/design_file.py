@@ -1,8 +1,10 @@
 """`design.json`, format 1. `docs/commands.md` describes its keys."""
 
 import json
+import math
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,7 @@ from beamsmith.formats.text import read_text
 from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 from beamsmith.kernels.backend import Backend
 from beamsmith.problem.antenna import Hardware
+from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem, build_problem
 from beamsmith.problem.spec import parse_spec, spec_tables
@@ -25,6 +28,7 @@ from beamsmith.version import __version__
 
 FORMAT = 1
 _MOST_HISTORY_ROWS = 200
+_TELLING_FIGURES = ("gain_dbi", "directivity_dbi", "sidelobe_db", "active_vswr")
 
 
 def element_columns(outcome: Outcome) -> dict[str, list[Any]]:
@@ -179,26 +183,46 @@ def check_fit(hardware: Hardware, problem: Problem) -> None:
         raise InputError(f"its elements are not the {len(given.positions)} that its spec describes")
 
 
-def _self_contained(
-    document: Mapping[str, Any], hardware: Hardware, folder: Path
-) -> dict[str, Any]:
-    """The spec, with the stored elements in place of tables that have gone."""
-    tables = dict(document["spec"])
-    array, weights = tables.get("array", {}), tables.get("weights", {})
-    if array.get("layout") == "file" and not (folder / array["path"]).exists():
-        tables["array"] = {"layout": "positions", "positions": hardware.positions}
-    if "path" in weights and not (folder / weights["path"]).exists():
-        tables["weights"] = {"amplitude": hardware.amplitude, "phase_deg": hardware.phase_deg}
-    return tables
+def _stored_problem(
+    document: Mapping[str, Any], hardware: Hardware, folder: Path, backend: Backend
+) -> Problem:
+    """The stored elements stand in for a table that has gone, or that no longer fits."""
+    direction = number(document["beam"]["theta"]), number(document["beam"]["phi"])
+
+    def build(tables: Mapping[str, Any]) -> Problem:
+        problem = build_problem(parse_spec(tables, folder), backend, beam_direction=direction)
+        check_fit(hardware, problem)
+        return problem
+
+    tables, stand_ins = dict(document["spec"]), dict[str, Any]()
+    if tables.get("array", {}).get("layout") == "file":
+        stand_ins["array"] = {"layout": "positions", "positions": hardware.positions}
+    if "path" in tables.get("weights", {}):
+        stand_ins["weights"] = {"amplitude": hardware.amplitude, "phase_deg": hardware.phase_deg}
+    # The weights give way first, because the layout's table also holds the elements' names.
+    while stand_ins:
+        with suppress(InputError):
+            return build(tables)
+        tables.update([stand_ins.popitem()])
+    return build(tables)
+
+
+def _drift(stored: Mapping[str, Any], assessment: Assessment) -> list[str]:
+    """A deck or a pattern file may have changed under the design, whose proofs are then stale."""
+    for name in _TELLING_FIGURES:
+        was, now = stored.get(name), assessment.figure(name)
+        if was is not None and not math.isclose(number(was), now, rel_tol=0.01, abs_tol=0.1):
+            return [
+                f"`{name}` was {was:.2f} when this design was stored, and is {now:.2f} now: "
+                "the design, a file that it names or beamsmith's model has changed"
+            ]
+    return []
 
 
 def stored_outcome(document: Mapping[str, Any], folder: Path, backend: Backend) -> Outcome:
     hardware = stored_hardware(document)
-    spec = parse_spec(_self_contained(document, hardware, folder), folder)
-    direction = number(document["beam"]["theta"]), number(document["beam"]["phi"])
-    problem = build_problem(spec, backend, beam_direction=direction)
-    check_fit(hardware, problem)
-    return Outcome(
+    problem = _stored_problem(document, hardware, folder, backend)
+    outcome = Outcome(
         problem,
         hardware,
         method=document["method"] and str(document["method"]),
@@ -213,3 +237,5 @@ def stored_outcome(document: Mapping[str, Any], folder: Path, backend: Backend) 
         notes=tuple(map(str, document["warnings"])),
         interrupted=document["interrupted"] is True,
     )
+    drift = _drift(document.get("figures", {}), outcome.assessment)
+    return replace(outcome, notes=(*outcome.notes, *drift)) if drift else outcome

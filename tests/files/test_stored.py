@@ -1,0 +1,53 @@
+"""Stored results, when the files around them change."""
+
+import json
+import os
+
+import pytest
+
+import beamsmith as bs
+from support import ROOT
+
+DECK = "GW 1 11 0 0 -.25 0 0 .25 .001\nGE\nEX 0 1 6 0 1\nLD 4 1 6 6 {}\nFR 0 1 0 0 300\nEN\n"
+PAIR = {"array": {"layout": "linear", "count": 2}}
+
+
+@pytest.mark.parametrize("later", [None, "x,amplitude\n0,1\n", "nonsense"])
+def test_a_design_outlives_its_table(tmp_path, later):
+    table = tmp_path / "table.csv"
+    table.write_text("x,amplitude\n0,1\n0.5,2\n1,1\n")
+    array = {"layout": "file", "path": table, "unit": "wavelength"}
+    bs.analyze({"array": array, "weights": {"path": table}}, output=tmp_path, report=False)
+    table.unlink()
+    if later:
+        table.write_text(later)
+    assert bs.load(tmp_path).figures.directivity_dbi == pytest.approx(4.2597, abs=1e-3)  # 16 / 6
+
+
+def test_a_design_tells_when_its_figures_have_changed(tmp_path):
+    (deck := tmp_path / "dipole.nec").write_text(DECK.format(1))
+    bs.analyze(deck, output=tmp_path, report=False)
+    deck.write_text(DECK.format(80))
+    with pytest.warns(bs.BeamsmithWarning, match=r"`gain_dbi` was 2\.1. when .* and is -0\.7"):
+        bs.analyze(tmp_path)
+
+
+def test_a_front_of_format_1_opens_whole():
+    path = ROOT / "tests/commands/format1/fronts/front.json"
+    stored, opened = json.loads(path.read_text())["front"], bs.tradeoff(path).to_dict()["front"]
+    assert opened["compromise"] == stored["compromise"]
+    for was, now in zip(stored["points"], opened["points"], strict=True):
+        assert now["elements"] == was.pop("elements")
+        assert {key: now[key] for key in was} == pytest.approx(was, abs=0.01)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs links and pipes")
+def test_a_link_is_written_through_and_a_pipe_is_left_alone(tmp_path):
+    (link := tmp_path / "link.csv").symlink_to("real.csv")
+    bs.export(PAIR, link)
+    assert link.is_symlink()
+    assert (tmp_path / "real.csv").read_text().startswith("element,")
+    os.mkfifo(pipe := tmp_path / "pipe.csv")
+    with pytest.raises(bs.InputError, match="a device or a pipe"):
+        bs.export(PAIR, pipe)
+    assert pipe.is_fifo()
