@@ -171,6 +171,21 @@ def test_what_only_superdirective_weights_can_meet_is_not_impossible():
     assert "superdirective" in outcome.notes[0]
 
 
+def test_amplitudes_of_both_signs_can_be_even_without_adding_up():
+    mask = [{"theta": [8, 10], "max_db": -8}]
+    limits = at_least(taper_efficiency=0.95)
+    problem = load_problem(
+        line(7, {"theta": 0}, {"amplitude": [-1, 1]}, None, limits=limits, mask=mask), "core", 1
+    )
+    witness = searched(problem)
+    amplitude = witness.hardware.amplitude
+    field = np.exp(1j * np.pi * np.outer(np.sin(np.radians(np.linspace(8, 10))), range(7)))
+    assert np.abs(amplitude).mean() ** 2 / np.mean(amplitude**2) >= 0.9499
+    assert np.abs(field @ amplitude).max() <= 10 ** (-7.999 / 20) * abs(amplitude.sum())
+    assert not convex(problem).impossible
+    assert solve(problem, Run("auto", 1)).assessment.met
+
+
 def test_a_fixed_aperture_that_is_too_long():
     outcome = outcome_of(line(8, {"width_deg": 40}, limits=at_most(aperture=2)))
     assert (outcome.impossible, outcome.conflict) == (True, ("aperture",))

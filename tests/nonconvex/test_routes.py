@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from beamsmith.api.loading import load_problem
+from beamsmith.errors import InputError
 from beamsmith.solve.dispatch import solve
-from beamsmith.solve.nonconvex import nonconvex_design
 from beamsmith.solve.run import Monitor, Run
 
 LOW_LOBES = {"minimize": "sidelobe_db"}
@@ -35,7 +35,7 @@ def levels_db(weights, sines):
 
 def test_descents_find_the_dolph_chebyshev_level():
     problem = load_problem(line(14, {"amplitude": [0, 1]}, beam={"width_deg": 24}), threads=1)
-    outcome = nonconvex_design(problem, replace(Run.of(problem), evaluations=800))
+    outcome = solve(problem, Run("minimax", 1, evaluations=800))
     edge = 1 / np.cos(np.pi / 2 * np.sin(np.radians(12)))
     expected = -20 * np.log10(np.cosh(13 * np.arccosh(edge)))
     assert outcome.assessment.value == pytest.approx(expected, abs=0.01)
@@ -134,6 +134,38 @@ def test_without_a_goal_it_stops_at_the_first_design_that_will_do(vary):
     assert one.assessment.met
     assert one.evaluations == two.evaluations < 100_000
     np.testing.assert_array_equal(one.hardware.weights, two.hardware.weights)
+
+
+@pytest.mark.parametrize("name", ["phases alone", "phase bits", "thinning and gaps"])
+def test_the_method_of_a_result_repeats_it(name):
+    first = designed(MIXTURES[name], 200)
+    again = designed(MIXTURES[name] | {"solver": {"method": first.method}}, 200)
+    assert again.method == first.method
+    np.testing.assert_array_equal(again.hardware.weights, first.hardware.weights)
+
+
+@pytest.mark.parametrize(
+    ("name", "method"), [("phase bits", "minimax"), ("planar gaps", "annealing")]
+)
+def test_a_method_that_does_not_apply_says_why(name, method):
+    with pytest.raises(InputError, match=f"the {method} method does not apply: it needs"):
+        designed(MIXTURES[name] | {"solver": {"method": method}}, 200)
+
+
+@pytest.mark.parametrize("method", ["minimax", "cmaes"])
+def test_a_search_warns_of_superdirective_weights(method):
+    spec = line(
+        3,
+        PHASES | {"amplitude": [0, 1]},
+        array={"layout": "linear", "count": 3, "spacing": 0.1},
+        beam={"theta": 90},
+        goal={"maximize": "directivity_dbi"},
+        solver={"method": method, "least_noise_gain_db": -5},
+    )
+    outcome = designed(spec, 3000)
+    weights, x = outcome.hardware.weights, outcome.hardware.positions[:, 0]
+    gain = abs(weights @ np.exp(2j * np.pi * x)) ** 2 / np.sum(abs(weights) ** 2)
+    assert f"white-noise gain is {10 * np.log10(gain):.1f} dB" in outcome.notes[0]
 
 
 def test_threads_change_nothing():

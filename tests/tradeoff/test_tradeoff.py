@@ -112,6 +112,23 @@ def test_each_weighting_finds_the_best_of_its_sum():
     assert repeated.to_dict() == found.to_dict()
 
 
+@pytest.mark.parametrize(
+    ("method", "weightings", "settings"),
+    [("nsga2", None, {"crossover": 0.1}), ("cmaes", [[1, 1], [1, 2]], {"sigma": 0.01})],
+)
+def test_auto_reads_the_table_of_the_search_that_it_runs(method, weightings, settings):
+    def widths(**solver):
+        found = bs.tradeoff(TAPER | {"solver": solver}, weightings=weightings, evaluations=100)
+        return found.figures["fnbw_deg"].tolist()
+
+    tabled = widths(**{method: settings | {"population": 8}})
+    assert tabled == widths(method=method, population=8, **settings) != widths(population=8)
+
+
+def test_a_polished_front_does_not_claim_to_be_that_of_nsga2_alone(front):
+    assert front.best.method == "auto"
+
+
 def test_the_default_weightings_do_not_depend_on_units():
     spec = TAPER | {"objective": [LOBES, {"figure": "taper_efficiency", "sense": "maximize"}]}
     found = bs.tradeoff(spec, method="cmaes", evaluations=600)

@@ -10,7 +10,7 @@ from beamsmith.files.spec_file import SpecLike, read_spec, source_name
 from beamsmith.kernels.backend import Backend, available_threads
 from beamsmith.problem.problem import Problem, build_problem
 from beamsmith.problem.spec import revised
-from beamsmith.solve.methods import METHODS
+from beamsmith.solve.methods import TABLES
 
 
 def choose_backend(backend: str, threads: int | None) -> Backend:
@@ -26,7 +26,7 @@ def load_problem(
     if overrides := {key: value for key, value in solver.items() if value is not None}:
         own = spec.solver.model_dump(exclude_unset=True)
         if overrides.get("method", spec.solver.method) != spec.solver.method and "method" in own:
-            stale = spec.solver.settings.keys() - METHODS.keys()  # the settings of another method
+            stale = spec.solver.settings.keys() - TABLES.keys()  # the settings of another method
             own = {key: own[key] for key in own.keys() - stale}
         spec = revised(spec, solver=own | overrides)
     with blaming(source_name(source)):

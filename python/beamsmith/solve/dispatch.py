@@ -9,15 +9,20 @@ from beamsmith.errors import InputError, blaming, unknown
 from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
+from beamsmith.problem.spec.wishes import Solver
 from beamsmith.solve import convex
 from beamsmith.solve.auto import auto_design
 from beamsmith.solve.methods import METHODS
+from beamsmith.solve.noise_gain import caution
+from beamsmith.solve.nonconvex import nonconvex_design
 from beamsmith.solve.run import Run
 from beamsmith.solve.searching import search_design
 
 _ROUTES: dict[str, Callable[[Problem, Run], Outcome]] = {
     "auto": auto_design,
     "convex": convex.convex_design,
+    "minimax": nonconvex_design,
+    "annealing": nonconvex_design,
 }
 
 
@@ -28,13 +33,14 @@ def solve(problem: Problem, run: Run) -> Outcome:
         outcome = Outcome(problem, hardware, run.method, "the bounds leave one design")
     else:
         outcome = _ROUTES.get(run.method, search_design)(problem, run)
-    return replace(
+    outcome = replace(
         outcome,
         hardware=normalised(problem, outcome.hardware),
         seed=run.seed,
         evaluations=int(run.used),
         interrupted=run.interrupted,
     )
+    return replace(outcome, notes=outcome.notes + caution(outcome))
 
 
 def _check(problem: Problem, run: Run) -> None:
@@ -43,8 +49,8 @@ def _check(problem: Problem, run: Run) -> None:
             raise unknown("method", run.method, [*_ROUTES, *METHODS])
         if run.method in METHODS:
             METHODS[run.method].read_settings(run.settings)
-        else:
-            convex.read_settings(run.settings)
+        elif run.settings:
+            raise unknown("setting", next(iter(run.settings)), Solver.model_fields)
     if not problem.spec.vary.model_fields_set - {"symmetric"}:
         raise InputError("[vary] names nothing that may change; add a key to it, or use `analyze`")
     if problem.goal is None and not problem.requirements:

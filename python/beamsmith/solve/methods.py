@@ -175,6 +175,9 @@ NSGA2 = Method(
 )
 """The search for a front of several objectives."""
 
+TABLES = METHODS | {NSGA2.name: NSGA2}
+"""The searches that may have a table of their own in `[solver]`."""
+
 
 def find_method(name: object, objectives: int = 1) -> Method:
     known = METHODS if objectives == 1 else {NSGA2.name: NSGA2}
@@ -194,14 +197,14 @@ def choices_of(
 
     Those are the settings of `owner`, and tables named after searches, such as `[solver.ga]`.
     """
-    chosen = {key: keys[key] for key in keys if key not in METHODS and method == owner}
+    chosen = {key: keys[key] for key in keys if key not in TABLES and method == owner}
     population = None
-    for name in (key for key in keys if key in METHODS):
+    for name in (key for key in keys if key in TABLES):
         table = keys[name]
         if not isinstance(table, Mapping):
             raise InputError(f"`{name}` must be a table of that method's settings")
         settings = {key: table[key] for key in table if key != "population"}
-        METHODS[name].read_settings(settings)
+        TABLES[name].read_settings(settings)
         members = read_population(table["population"]) if "population" in table else None
         if name == method:
             population, chosen = members, chosen | settings

@@ -49,7 +49,7 @@ class Run:
         """The run that `[solver]` asks for, or that of another `method` under the same table."""
         solver = problem.spec.solver
         method = method or solver.method
-        owner = solver.method if "method" in solver.model_fields_set else method
+        owner = method if solver.method == "auto" else solver.method
         with blaming("[solver]"):
             population, settings = choices_of(method, solver.settings, owner)
         population = population or solver.population

@@ -185,6 +185,7 @@ class Solver(Table):
     seed: Annotated[int, BeforeValidator(whole(0, 2**64 - 1))] = 1
     population: Count | None = None
     evaluations: Count | None = None
+    least_noise_gain_db: Annotated[float, BeforeValidator(between(-120, 40))] = -10.0
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -4,19 +4,7 @@
 finds what no design can beat. `docs/methods.md` says what the proofs cover.
 """
 
-from beamsmith.solve.convex.design import (
-    best_weights,
-    convex_design,
-    convex_then_search,
-    read_settings,
-)
-from beamsmith.solve.convex.scope import obstacle, weights_obstacle
+from beamsmith.solve.convex.design import best_weights, convex_design
+from beamsmith.solve.convex.scope import is_left_out, obstacle, weights_obstacle
 
-__all__ = [
-    "best_weights",
-    "convex_design",
-    "convex_then_search",
-    "obstacle",
-    "read_settings",
-    "weights_obstacle",
-]
+__all__ = ["best_weights", "convex_design", "is_left_out", "obstacle", "weights_obstacle"]

@@ -85,4 +85,6 @@ class Unevenness(Demand):
         return [Ratios(self._top, mean[None])]
 
     def exact(self) -> tuple[list[Reals], Reals] | None:
-        return None if self.channel.space.swing else ([self._top], self._shares[None, None])
+        # Only while every z is positive is the mean of the amplitudes linear in x.
+        space = self.channel.space
+        return None if space.swing or space.signed else ([self._top], self._shares[None, None])

@@ -1,11 +1,10 @@
 """The convex method from end to end: the design, and what can be proven about it."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from beamsmith.errors import InputError, unknown
+from beamsmith.errors import InputError
 from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
@@ -15,27 +14,15 @@ from beamsmith.solve.convex.formulation import Formulation
 from beamsmith.solve.convex.proof import proven_floor
 from beamsmith.solve.convex.scope import SCALES, is_left_out, obstacle, weights_obstacle
 from beamsmith.solve.convex.sequence import LEAST_RATIO, Options, Settled
+from beamsmith.solve.noise_gain import HELD_BACK
 from beamsmith.solve.run import Run
-from beamsmith.solve.settings import Number
 
-_NOISE_GAIN = "least_noise_gain_db"
-SETTINGS = {
-    _NOISE_GAIN: Number(
-        -10.0, -120, 40, "the least beam for the size of the weights, against one element's"
-    )
-}
 # A bound is refined until it lies within this share of the design's own ratio: 0.02 dB.
 _CLOSE_BOUND = 2.3e-3
 
 
-def read_settings(given: Mapping[str, object]) -> Options:
-    for name in given:
-        if name not in SETTINGS:
-            raise unknown(
-                "setting", name, [*SETTINGS, "method", "seed", "population", "evaluations"]
-            )
-    setting = SETTINGS[_NOISE_GAIN]
-    return Options(10 ** (setting.read(_NOISE_GAIN, given.get(_NOISE_GAIN, setting.default)) / 10))
+def _options(problem: Problem) -> Options:
+    return Options(10 ** (problem.spec.solver.least_noise_gain_db / 10))
 
 
 def best_weights(problem: Problem, geometry: Hardware, *, closeness_db: float = 0.01) -> Hardware:
@@ -46,7 +33,7 @@ def best_weights(problem: Problem, geometry: Hardware, *, closeness_db: float = 
     """
     if reason := weights_obstacle(problem):
         raise InputError(f"the convex method does not apply: {reason}")
-    options = Options(closeness=10 ** (closeness_db / 20) - 1)
+    options = replace(_options(problem), closeness=10 ** (closeness_db / 20) - 1)
     return best_attempt(problem, geometry, options).hardware
 
 
@@ -78,10 +65,7 @@ def _notes(found: Attempt, outcome: Outcome) -> tuple[str, ...]:
         if not check.met and is_left_out(check.requirement)
     ]
     if found.settled.noise_gain_binds:
-        notes.append(
-            "superdirective weights would do better on paper, but small errors would ruin them; "
-            f"to allow them, lower [solver] {_NOISE_GAIN}"
-        )
+        notes.append(HELD_BACK)
     return tuple(notes)
 
 
@@ -90,7 +74,7 @@ def convex_design(problem: Problem, run: Run) -> Outcome:
         raise InputError(
             f'[solver]: the convex method does not apply: {reason}; use method = "auto"'
         )
-    plain = read_settings(run.settings)
+    plain = _options(problem)
     geometry = problem.decode(problem.start_point)
     rounds: list[Settled] = []
 
@@ -127,18 +111,3 @@ def convex_design(problem: Problem, run: Run) -> Outcome:
     if any(c.requirement.name == "aperture" and not c.met for c in outcome.assessment.checks):
         outcome = replace(outcome, bound=None, impossible=True, conflict=("aperture",))
     return replace(outcome, notes=_notes(found, outcome))
-
-
-def convex_then_search(
-    problem: Problem, run: Run, search: Callable[[Problem, Run], Outcome]
-) -> Outcome:
-    """The convex design, or a search's if that misses a limit that the programs cannot aim at."""
-    outcome = convex_design(problem, run)
-    missed = [check.requirement for check in outcome.assessment.checks if not check.met]
-    if outcome.impossible or run.interrupted or not any(map(is_left_out, missed)):
-        return outcome
-    searched = search(problem, run)
-    if outcome.assessment.rank <= searched.assessment.rank:
-        return replace(outcome, notes=())
-    # The programs left a limit out, so their bound holds all the more with it.
-    return replace(searched, bound=outcome.bound)

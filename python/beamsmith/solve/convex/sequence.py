@@ -67,7 +67,7 @@ class Settled:
 class Options:
     """`least_noise_gain` is of the beam's power over that of one port with all the weight."""
 
-    least_noise_gain: float = 0.1
+    least_noise_gain: float
     closeness: float = CLOSENESS
     watch: Callable[[Settled], None] = lambda _: None
 

@@ -1,4 +1,4 @@
-"""What `auto` does where the convex method cannot: positions, lengths, thinning and steps.
+"""The methods `minimax` and `annealing`, for positions, lengths, thinning and steps.
 
 `design` picks the route. `exploring` and `refinement` serve smooth variables, `annealing` and
 `chain` stepped ones, and `finishing` has the true figures settle the result.

@@ -34,14 +34,32 @@ _ALTERNATIONS = 3
 _MOST_CORRECTIONS = 2
 
 
-def nonconvex_design(problem: Problem, run: Run) -> Outcome:
+def _usual_method(problem: Problem) -> str:
     variables = problem.variables
-    stepped = len(stepped_variables(variables)) > 0
-    if problem.geometry_varies:
-        route = _alternate if stepped else _explore
-    else:
-        route = _anneal if stepped or variables.dimension > MOST_VARIABLES else _explore
-    method = "minimax" if route is _explore else "annealing"
+    too_many = variables.dimension > MOST_VARIABLES and not problem.geometry_varies
+    return "annealing" if len(stepped_variables(variables)) or too_many else "minimax"
+
+
+def _route(problem: Problem, method: str) -> Callable[[Ledger], None]:
+    stepped = len(stepped_variables(problem.variables)) > 0
+    if method == "minimax" and not stepped:
+        return _explore
+    if method == "annealing" and (stepped or not problem.geometry_varies):
+        return _alternate if problem.geometry_varies else _anneal
+    needs = (
+        "continuous weights, without `active`, `phase_bits` or `amplitude_step_db`"
+        if stepped
+        else "a fixed geometry, or weights with `active`, `phase_bits` or `amplitude_step_db`"
+    )
+    raise InputError(
+        f'[solver]: the {method} method does not apply: it needs {needs}; use method = "auto"'
+    )
+
+
+def nonconvex_design(problem: Problem, run: Run) -> Outcome:
+    """By the run's own method, or under `auto` by the one that suits the problem."""
+    method = _usual_method(problem) if run.method == "auto" else run.method
+    route = _route(problem, method)
     last, aimed = run.used + (run.evaluations or _UNLIMITED), problem
     ledgers: list[Ledger] = []
     designs: list[Assessment] = []

@@ -235,8 +235,10 @@ def evolve_front(
             break
         worst = places[np.argmax(misses)]
         aimed = corrected(aimed, cost, worst, Assessment(problem, problem.decode(worst)))
-    route = NSGA2.title + ", polished by CMA-ES" * bool(evolution.budget.each_point)
-    return _undominated(Front(problem, measurable(found), NSGA2.name, route, int(run.used)))
+    budget = evolution.budget
+    route = NSGA2.title + ", polished by CMA-ES" * bool(budget.each_point)
+    method = "auto" if budget.each_end or budget.each_point else NSGA2.name  # what repeats it
+    return _undominated(Front(problem, measurable(found), method, route, int(run.used)))
 
 
 def _undominated(whole: Front) -> Front:

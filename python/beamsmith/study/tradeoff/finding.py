@@ -46,10 +46,17 @@ def find_front(problem: Problem, run: Run, executor: Executor | None = None) -> 
             "vary something else"
         )
     if by_weightings or len(spreads) - len(idle) == 1:
+        run = _as_run_of(run.method if run.method in METHODS else "cmaes", problem, run)
         front = weighted_front(problem, run, spreads, _budget(problem), executor)
     else:
+        run = replace(_as_run_of(NSGA2.name, problem, run), method=run.method)
         front = evolve_front(problem, run, spreads, _budget(problem), executor)
     return replace(front, idle=idle, interrupted=run.interrupted)
+
+
+def _as_run_of(method: str, problem: Problem, run: Run) -> Run:
+    """The run, with the population and the settings that `[solver]` gives that method."""
+    return replace(Run.of(problem, run.monitor, method), journal=run.journal)
 
 
 def _budget(problem: Problem) -> int:

@@ -8,7 +8,7 @@ from beamsmith.problem.problem import Problem
 from beamsmith.solve.dispatch import solve
 from beamsmith.solve.driver import LARGEST_SEED
 from beamsmith.solve.journal import Journal
-from beamsmith.solve.methods import METHODS, NSGA2
+from beamsmith.solve.methods import METHODS
 from beamsmith.solve.run import Run
 from beamsmith.study.executors import Cancellable, resume_tasks
 from beamsmith.study.tradeoff.front import Front, Point, measurable, measure
@@ -47,9 +47,6 @@ def weighted_front(
     each = replace(
         run, evaluations=run.evaluations or share, monitor=Cancellable(), journal=Journal()
     )
-    if run.method not in METHODS:
-        settings = {} if run.method == NSGA2.name else run.settings
-        each = replace(each, method="cmaes", settings=settings)
     alone = problem.on(replace(problem.backend, threads=1))
     tasks = [
         _Weighted(

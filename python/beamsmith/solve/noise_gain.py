@@ -1,0 +1,35 @@
+"""The white-noise gain, which is low where weights cancel and small errors would ruin them."""
+
+import numpy as np
+
+from beamsmith.problem.outcome import Outcome
+
+HELD_BACK = (
+    "superdirective weights would do better on paper, but small errors would ruin them; "
+    "to allow them, lower [solver] least_noise_gain_db"
+)
+
+
+def noise_gain_db(outcome: Outcome) -> float:
+    """The beam's power, over Σ|w|² times the mean power of one port in the beam direction."""
+    gauge = outcome.assessment.gauges[0]
+    angles = np.array([[gauge.beam.theta_deg], [gauge.beam.phi_deg]], dtype=np.float64)
+    fields, weights = gauge.pattern.model.port_fields(*angles), gauge.pattern.weights
+    incoherent = np.sum(np.abs(fields) ** 2) * np.mean(np.abs(weights) ** 2)
+    return float(10 * np.log10(gauge.beam_power / incoherent))
+
+
+def is_superdirective(outcome: Outcome) -> bool:
+    # The programs keep the guard only to their own accuracy.
+    least_db = outcome.problem.spec.solver.least_noise_gain_db - 0.01
+    return outcome.assessment.has_beam and noise_gain_db(outcome) < least_db
+
+
+def caution(outcome: Outcome) -> tuple[str, ...]:
+    """Only the convex method can keep the guard, so a search's design may break it."""
+    if not is_superdirective(outcome):
+        return ()
+    return (
+        "the weights are superdirective, so small errors would ruin them: their white-noise gain "
+        f"is {noise_gain_db(outcome):.1f} dB; try the design with `tolerance`",
+    )
