@@ -81,6 +81,13 @@ def test_a_tradeoff_needs_no_file_on_the_workers(cluster, spec, method, monkeypa
     assert bs.tradeoff(spec, cluster=cluster.address, **options).to_dict() == local
 
 
+@pytest.mark.parametrize("errors", [{"phase_deg": 3, "failure_rate": 0.05}, {"position": 0.01}])
+def test_tolerances_are_those_of_local_cores(cluster, spec, errors):
+    options = errors | {"trials": 250, "limits": {"sidelobe_db": {"max": -11}}}
+    remote = bs.tolerance(spec, cluster=cluster.address, **options)
+    assert remote.to_dict() == bs.tolerance(spec, **options).to_dict()
+
+
 def test_a_worker_killed_in_mid_run_changes_no_result(cluster, spec, monkeypatch):
     spec["goal"] = {"minimize": "sidelobe_db"}
     local = without_times(bs.compare(spec, **COMPARE))

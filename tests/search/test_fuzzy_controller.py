@@ -50,6 +50,13 @@ def test_own_sets_and_rules_that_never_vary_make_a_plain_swarm(backend):
     np.testing.assert_allclose(fuzzy.best_point, plain.best_point, atol=1e-9)
 
 
+def test_a_controller_gives_its_sets_and_rules_as_it_takes_them():
+    usual = FuzzyController()
+    assert usual.sets["c1"]["S"] == pytest.approx([1, 1, 4 / 3])
+    assert usual.rules["inertia"][0] == ["S", "M", "B", "B"]
+    assert FuzzyController(usual.sets, usual.rules)(0.2, 0.7) == usual(0.2, 0.7)
+
+
 def test_the_course_has_a_row_for_each_move():
     course = finished("fuzzy-pso", ellipsoid(4, 10), 4000, population=20).course
     assert course.shape == (199, 5)

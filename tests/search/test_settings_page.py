@@ -1,18 +1,24 @@
-import re
+import pytest
 
-from beamsmith.solve.methods import METHODS
+from beamsmith.solve.methods import METHODS, NSGA2
 from beamsmith.solve.settings import Choice, Number
 from support import ROOT
 
 
-def test_the_manual_lists_every_setting_with_its_default():
-    page = (ROOT / "docs" / "searches.md").read_text(encoding="utf-8")
-    listed = re.findall(r"^\|[^|]*\|[^|]*\| `(\w+)` \| `?([^|`]*)`? \|[^|]*\|$", page, re.MULTILINE)
+def row(name, setting):
+    default = allowed = ""
+    if isinstance(setting, Number):
+        default, allowed = f"{setting.default:g}", f"{setting.least:g} to {setting.most:g}"
+        allowed += ", whole" * isinstance(setting.default, int)
+    elif isinstance(setting, Choice):
+        default, allowed = f"`{setting.default}`", ", ".join(f"`{x}`" for x in setting.options)
+    return f"| `{name}` | {default} | {allowed} | {setting.meaning} |"
 
-    def default(setting):
-        if isinstance(setting, Number):
-            return f"{setting.default:g}"
-        return setting.default if isinstance(setting, Choice) else ""
 
-    settings = [item for method in METHODS.values() for item in method.settings.items()]
-    assert listed == [(name, default(setting)) for name, setting in settings]
+@pytest.mark.parametrize(
+    ("page", "methods"), [("searches.md", METHODS.values()), ("tradeoff.md", [NSGA2])]
+)
+def test_the_manual_lists_every_setting(page, methods):
+    lines = iter((ROOT / "docs" / page).read_text(encoding="utf-8").splitlines())
+    for wanted in (row(*item) for method in methods for item in method.settings.items()):
+        assert any(line.endswith(wanted) for line in lines), wanted

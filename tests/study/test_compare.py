@@ -119,4 +119,4 @@ def test_the_plots_show_the_runs():
     for method, curve, row in zip(comparison.methods, curves, dots, strict=True):
         assert curve.get_label() == method
         assert curve.get_ydata()[-1] == pytest.approx(comparison.summaries[method].median, abs=0.05)
-        assert list(row.get_xdata()) == list(comparison.values(method))
+        assert list(row.get_xdata()) == list(comparison.values[method])

@@ -28,7 +28,7 @@ def test_a_case_worked_by_hand():
     assert pair.rank_p == pytest.approx(2 / 6)
     a = result.summaries["a"]
     assert (a.best, a.median, a.mean, a.worst, a.met_share, a.seconds) == (1, 2, 2, 3, 1, 0.5)
-    assert a.spread == pytest.approx(math.sqrt(2))
+    assert a.deviation == pytest.approx(math.sqrt(2))
     assert result.findings == ["a cannot be told from b."]
 
 

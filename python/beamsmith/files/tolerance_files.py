@@ -27,9 +27,9 @@ def tolerance_document(findings: Findings) -> dict[str, Any]:
         "figures": {name: finite_items(asdict(s)) for name, s in findings.figures.items()},
         "requirements": [
             {
-                "name": hurdle.requirement.name,
-                "min": finite(hurdle.requirement.low),
-                "max": finite(hurdle.requirement.high),
+                "name": hurdle.name,
+                "min": hurdle.min,
+                "max": hurdle.max,
                 "reached": finite_items(asdict(hurdle.reached)),
                 "met_share": hurdle.met_share,
             }

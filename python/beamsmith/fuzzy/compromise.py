@@ -32,10 +32,10 @@ class Ranking:
         equals = np.flatnonzero(self.scores >= self.scores.max() * (1 - 1e-12))
         return int(equals[np.argmax(self.memberships[equals].min(axis=1))])
 
-    @property
-    def most_even(self) -> int:
-        """The one whose worst membership is best, counted from 0."""
-        return int(np.nanargmax(self.memberships.min(axis=1)))
+
+def most_even(ranking: Ranking) -> int:
+    """The candidate whose worst membership is best, counted from 0."""
+    return int(np.nanargmax(ranking.memberships.min(axis=1)))
 
 
 def check_form(form: object, *, has_weights: bool, cure: str) -> None:

@@ -34,18 +34,34 @@ class FuzzyController:
             given_sets = _read_table(sets, list(RANGES))
         with blaming("`rules`"):
             given_rules = _read_table(rules, OUTPUTS)
-        self.sets: dict[str, dict[str, FuzzySet]] = {}
+        self._sets: dict[str, dict[str, FuzzySet]] = {}
         for name, (low, high) in RANGES.items():
             with blaming(f"`sets.{name}`"):
-                self.sets[name] = _read_sets(given_sets.get(name, _even_triangles(low, high)))
-                if name in INPUTS and (gap := first_gap([*self.sets[name].values()])) is not None:
+                self._sets[name] = _read_sets(given_sets.get(name, _even_triangles(low, high)))
+                if name in INPUTS and (gap := first_gap([*self._sets[name].values()])) is not None:
                     raise InputError(f"no set covers {gap:g}; let them overlap from 0 to 1")
-        self._rows, self._columns = (list(self.sets[name].values()) for name in INPUTS)
+        self._rows, self._columns = (list(self._sets[name].values()) for name in INPUTS)
         self._outputs = []
         for name in OUTPUTS:
             with blaming(f"`rules.{name}`"):
-                table = self._read_rules(given_rules.get(name, RULES[name]), list(self.sets[name]))
-            self._outputs.append(Output(list(self.sets[name].values()), table))
+                table = self._read_rules(given_rules.get(name, RULES[name]), list(self._sets[name]))
+            self._outputs.append(Output(list(self._sets[name].values()), table))
+
+    @property
+    def sets(self) -> dict[str, dict[str, list[float]]]:
+        """Each variable's sets by name, with their corners."""
+        return {
+            variable: {name: each.corners for name, each in named.items()}
+            for variable, named in self._sets.items()
+        }
+
+    @property
+    def rules(self) -> dict[str, list[list[str]]]:
+        """For each output, the set that it takes: a row per set of `best_cost`."""
+        return {
+            name: [[list(self._sets[name])[k] for k in row] for row in output.rules]
+            for name, output in zip(OUTPUTS, self._outputs, strict=True)
+        }
 
     def __call__(self, best_cost: float, stall: float) -> tuple[float, float, float]:
         if not (0 <= best_cost <= 1 and 0 <= stall <= 1):
@@ -54,7 +70,7 @@ class FuzzyController:
         return inertia, c1, c2
 
     def __repr__(self) -> str:
-        return f"FuzzyController({self._rows}, {self._columns}, {self._outputs})"
+        return f"FuzzyController(sets={self.sets}, rules={self.rules})"
 
     def _read_rules(self, rows: object, names: list[str]) -> list[list[int]]:
         listed = rows if isinstance(rows, list | tuple) else []

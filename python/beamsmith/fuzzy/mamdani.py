@@ -18,6 +18,11 @@ class FuzzySet:
     top_end: float
     end: float
 
+    @property
+    def corners(self) -> list[float]:
+        """Three, if it is a triangle."""
+        return [self.start, *sorted({self.top_start, self.top_end}), self.end]
+
     def membership(self, x: float) -> float:
         if x < self.top_start:
             return (x - self.start) / (self.top_start - self.start) if x > self.start else 0.0

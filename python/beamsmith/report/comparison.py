@@ -8,7 +8,7 @@ from beamsmith.report.blocks import Marked, Section, Summary, Table
 from beamsmith.report.quantities import number, quantity
 from beamsmith.study.standings import NO_GOAL, SIGNIFICANCE, Standings
 
-_HEADERS = ("Method", "Best", "Median", "Mean", "Worst", "Spread", "Limits kept", "Seconds")
+_HEADERS = ("Method", "Best", "Median", "Mean", "Worst", "σ", "Limits kept", "Seconds")
 
 
 def comparison_summary(standings: Standings) -> Summary:
@@ -77,7 +77,7 @@ def _table(standings: Standings) -> Table:
     rows = [
         (
             s.method,
-            *map(shown, (s.best, s.median, s.mean, s.worst, s.spread)),
+            *map(shown, (s.best, s.median, s.mean, s.worst, s.deviation)),
             f"{s.met_share:.0%}",
             number(s.seconds, 3),
         )

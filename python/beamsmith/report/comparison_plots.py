@@ -7,7 +7,7 @@ from beamsmith.arrays import Reals
 from beamsmith.report import style
 from beamsmith.report.blocks import WIDE, Picture
 from beamsmith.report.quantities import quantity
-from beamsmith.study.standings import NO_GOAL, Standings, curve_evaluations
+from beamsmith.study.standings import NO_GOAL, Standings, runs_of
 
 _VIOLATION = "Violation of the limits"
 _QUARTILES = (0.25, 0.5, 0.75)
@@ -16,12 +16,12 @@ _QUARTILES = (0.25, 0.5, 0.75)
 def plot_convergence(standings: Standings, ax: Axes | None = None) -> Axes:
     """A curve begins where half of the runs keep the limits. If none does, it is the violation."""
     ax = style.axes(ax)
-    evaluations = curve_evaluations(standings.evaluations)
+    evaluations = standings.curve_evaluations
     sign = -1 if standings.maximize else 1
     mostly_met = any(summary.met_share > 0.5 for summary in standings.summaries.values())
     of_goal = mostly_met and standings.figure != NO_GOAL
     for index, method in enumerate(standings.methods):
-        violation, value = np.stack([run.curve for run in standings.runs_of(method)]).T
+        violation, value = np.stack([run.curve for run in runs_of(standings, method)]).T
         if of_goal:
             low, median, high = sign * _quartiles(np.where(violation == 0, sign * value, np.inf))
         else:
@@ -53,8 +53,8 @@ def plot_distribution(standings: Standings, ax: Axes | None = None) -> Axes:
     any_met = any(run.met for run in standings.runs)
     labels = []
     for row, method in enumerate(standings.methods):
-        runs, colour = standings.runs_of(method), style.series(row)["color"]
-        values = standings.values(method) if any_met else np.array([r.violation for r in runs])
+        runs, colour = runs_of(standings, method), style.series(row)["color"]
+        values = standings.values[method] if any_met else np.array([r.violation for r in runs])
         values = values[np.isfinite(values)]
         missed = sum(not run.met for run in runs)
         labels.append(f"{method} ({missed} missed)" if any_met and missed else method)

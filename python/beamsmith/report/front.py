@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from beamsmith.arrays import Indices, Reals
-from beamsmith.fuzzy.compromise import FORMS, Ranking
+from beamsmith.fuzzy.compromise import FORMS, Ranking, most_even
 from beamsmith.problem.requirements import Objective
 from beamsmith.report.blocks import Block, Facts, Listing, Marked, Section, Summary, Table, Tone
 from beamsmith.report.quantities import exact, number, quantity, with_unit
@@ -23,12 +23,12 @@ def front_summary(front: Front, *, for_page: bool = False) -> Summary:
     design = design_summary(outcome, for_page=for_page)
     blocks: list[str | Table | Facts] = [_objectives_table(front)]
     ranking = front.ranking
-    worst = ranking.memberships.min(axis=1)
-    if worst[ranking.index] < _GIVEN_UP < worst[ranking.most_even]:
+    worst, even = ranking.memberships.min(axis=1), most_even(ranking)
+    if worst[ranking.index] < _GIVEN_UP < worst[even]:
         blocks.append(
             "The compromise all but gives up one objective for the others. "
-            f"Point {ranking.most_even + 1} is the most even: "
-            f"its lowest membership is {number(worst[ranking.most_even])}."
+            f"Point {even + 1} is the most even: "
+            f"its lowest membership is {number(worst[even])}."
         )
     if not for_page:
         blocks.append(_points_table(front, _ROWS_IN_BRIEF, weights=False))

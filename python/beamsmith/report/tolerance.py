@@ -5,7 +5,7 @@ import math
 from beamsmith.report.blocks import Facts, Marked, Summary, Table
 from beamsmith.report.quantities import LEVEL, exact, number, quantity
 from beamsmith.report.verdict import requirement_label, wanted
-from beamsmith.study.tolerance.findings import Findings
+from beamsmith.study.tolerance.findings import Findings, gain_figure
 from beamsmith.study.tolerance.imperfections import Imperfections
 
 _WORST_IN_BRIEF = 5
@@ -73,7 +73,7 @@ def _errors(errors: Imperfections) -> str:
 def _requirements_table(findings: Findings) -> Table:
     rows = []
     for hurdle in findings.requirements:
-        requirement, reached = hurdle.requirement, hurdle.reached
+        requirement, reached = hurdle._requirement, hurdle.reached
         measure = LEVEL if requirement.zone else quantity(requirement.name)
         values = reached.nominal, reached.p05, reached.median, reached.p95
         rows.append(
@@ -107,7 +107,7 @@ def failures_table(findings: Findings, most: int) -> Table:
     """It has no rows where one failure leaves nothing."""
     failures = findings.failures if len(findings.failures) > 1 else []
     names = findings._design.problem.antenna.placement.names
-    usual = "sidelobe_db", findings.gain_figure, "active_vswr"
+    usual = "sidelobe_db", gain_figure(findings), "active_vswr"
     shown = [name for name in usual if name and name in findings.figures]
     rows: list[list[str | Marked]] = [
         [

@@ -14,7 +14,7 @@ from beamsmith.report.tolerance_plots import (
     plot_spread,
 )
 from beamsmith.study.tolerance.bench import OF_THE_DRAWING
-from beamsmith.study.tolerance.findings import Findings
+from beamsmith.study.tolerance.findings import Findings, gain_figure
 
 _LOW = (HALF[0], 2.4)
 _MOST_HISTOGRAMS, _MOST_FAILURES = 6, 12
@@ -39,8 +39,8 @@ def tolerance_pages(findings: Findings) -> dict[str, bytes]:
 
 def _histograms(findings: Findings) -> list[Picture]:
     """Of the limited figures, and then of those that matter most."""
-    limited = [hurdle.requirement.name for hurdle in findings.requirements]
-    usual = ["sidelobe_db", findings.gain_figure, "hpbw_deg", "pointing_error_deg", "active_vswr"]
+    limited = [hurdle.name for hurdle in findings.requirements]
+    usual = ["sidelobe_db", gain_figure(findings), "hpbw_deg", "pointing_error_deg", "active_vswr"]
     names = [
         name for name in dict.fromkeys([*limited, *usual]) if name and name in findings.figures
     ]

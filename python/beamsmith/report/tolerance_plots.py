@@ -51,8 +51,8 @@ def plot_spread(findings: Findings, figure: str, ax: Axes | None = None) -> Axes
     if math.isfinite(nominal):
         ax.axvline(nominal, color=style.DESIGN, label="Design")
     for hurdle in findings.requirements:
-        if hurdle.requirement.name == figure:
-            for end in filter(math.isfinite, (hurdle.requirement.low, hurdle.requirement.high)):
+        if hurdle.name == figure:
+            for end in (end for end in (hurdle.min, hurdle.max) if end is not None):
                 ax.axvline(end, color=style.LIMIT, dashes=(4, 2), label=style.once(ax, "Limit"))
     ax.set(xlabel=quantity(figure).axis_label, ylabel="Share of builds (%)")
     ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))

@@ -59,7 +59,7 @@ _MAX_SPEED = Number(0.2, 1e-9, 1, "the longest move along one variable")
 _GRAVITY: dict[str, Setting] = {
     "g0": Number(2.0, 0, 1e6, "the first gravitational constant"),
     "alpha": Number(5.0, 0, 700, "it falls by e to this power over the run"),
-    "attractors": Choice("best", ("best", "all"), "an ever smaller number of the best, or all"),
+    "attractors": Choice("best", ("best", "all"), "who attracts: ever fewer of the best, or all"),
 }
 _INTROSPECTION = _chance(0.9, "c, the part of itself that a member keeps while improving")
 

@@ -48,7 +48,7 @@ class Summary:
     median: float
     mean: float
     worst: float
-    spread: float
+    deviation: float
     """The sample standard deviation."""
     seconds: float
     """The mean time of a run."""
@@ -91,14 +91,21 @@ class Standings:
         """Best first, by the mean place of their runs among all runs."""
         return sorted(self._places, key=lambda method: float(self._places[method].mean()))
 
-    def runs_of(self, method: str) -> list[Result]:
-        return [run for run in self.runs if run.method == method]
+    @property
+    def curve_evaluations(self) -> Indices:
+        """(n,) The evaluations at which each run's `curve` is taken."""
+        return curve_evaluations(self.evaluations)
 
-    def values(self, method: str) -> Reals:
-        """Those of its runs that keep the limits, best first."""
-        kept = np.array([run.value for run in self.runs_of(method) if run.met])
-        rising: Reals = np.sort(kept[np.isfinite(kept)])
-        return rising[:: self._sign]
+    @cached_property
+    def values(self) -> dict[str, Reals]:
+        """For each method, those of its runs that keep the limits, best first."""
+
+        def kept(method: str) -> Reals:
+            met = np.array([run.value for run in runs_of(self, method) if run.met])
+            rising: Reals = np.sort(met[np.isfinite(met)])
+            return rising[:: self._sign]
+
+        return {method: kept(method) for method in self.methods}
 
     @cached_property
     def summaries(self) -> dict[str, Summary]:
@@ -112,7 +119,7 @@ class Standings:
             chance, rank_p = rank_test(self._places[a], self._places[b])
             ahead, behind = (a, b) if chance >= 0.5 else (b, a)
             names.append((ahead, behind))
-            welch = welch_test(self.values(ahead), self.values(behind))
+            welch = welch_test(self.values[ahead], self.values[behind])
             tests.append((max(chance, 1 - chance), rank_p, *welch))
         table = np.reshape(tests, (-1, 4))
         table[:, 1], table[:, 3] = holm(table[:, 1]), holm(table[:, 3])
@@ -156,7 +163,7 @@ class Standings:
         return {method: places[np.array(methods) == method] for method in dict.fromkeys(methods)}
 
     def _summarise(self, method: str) -> Summary:
-        runs, values = self.runs_of(method), self.values(method)
+        runs, values = runs_of(self, method), self.values[method]
         known = values if len(values) else np.array([math.nan])
         return Summary(
             method,
@@ -165,7 +172,7 @@ class Standings:
             median=float(np.median(known)),
             mean=float(known.mean()),
             worst=float(known[-1]),
-            spread=float(values.std(ddof=1)) if len(values) > 1 else math.nan,
+            deviation=float(values.std(ddof=1)) if len(values) > 1 else math.nan,
             seconds=sum(run.seconds for run in runs) / len(runs),
         )
 
@@ -179,6 +186,10 @@ class Standings:
         # Where Welch's test cannot be made, for want of runs that keep the limits, ranks decide.
         confirmed = math.isnan(t) or (welch_p < SIGNIFICANCE and self._sign * t < 0)
         return "real" if confirmed else "rank only"
+
+
+def runs_of(standings: Standings, method: str) -> list[Result]:
+    return [run for run in standings.runs if run.method == method]
 
 
 def _listed(names: list[str]) -> str:

@@ -21,7 +21,12 @@ from beamsmith.problem.requirements import rankable
 from beamsmith.problem.survey import Surveyor
 from beamsmith.problem.variables import Numbering, knobs_of
 from beamsmith.study.tolerance.bench import Bench, Readings, margins
-from beamsmith.study.tolerance.imperfections import FURTHEST_DRAW, Builds, Imperfections
+from beamsmith.study.tolerance.imperfections import (
+    FURTHEST_DRAW,
+    Builds,
+    Imperfections,
+    change_geometry,
+)
 
 # A search only ranks by its samples. Here they are the result, so they lie closer.
 _FINENESS = 2.0
@@ -98,7 +103,7 @@ def _channel(
     antenna, design, ratio = problem.antenna, bench.hardware, problem.ratios[number]
     model, (smallest, largest) = problem.models(design)[number], _extremes(design, errors)
     extent = Extent(model.extent)
-    if errors.change_geometry:
+    if change_geometry(errors):
         extent = Extent(antenna.extent(largest, ratio, problem.backend))
     surveyor = Surveyor(problem.beam, extent, even=False, fineness=_FINENESS)
     survey = surveyor.survey(figures, [r for r in bench.requirements if r.zone], antenna.driven)
@@ -115,7 +120,7 @@ def _channel(
         return None
 
     radiator: Radiator
-    if not errors.change_geometry and count * len(antenna.driven) <= _MOST_TABULATED_FIELDS:
+    if not change_geometry(errors) and count * len(antenna.driven) <= _MOST_TABULATED_FIELDS:
         fields = model.port_fields(theta_deg, phi_deg)
         fields *= extent.recentring(theta_deg, phi_deg)[:, None, None]
         radiator = fixed_geometry(problem, design, model, fields, figures)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import NormalDist
 
@@ -43,17 +43,20 @@ class Spread:
     p95: float
     most: float
 
-    @classmethod
-    def of(cls, nominal: float, values: Reals) -> "Spread":
-        known, finite = values[~np.isnan(values)], values[np.isfinite(values)]
-        return cls(
-            float(nominal),
-            float(finite.mean()) if len(finite) else math.nan,
-            float(finite.std(ddof=1)) if len(finite) > 1 else math.nan,
-            float(np.fmin.reduce(values)),
-            *_percentiles(known).tolist(),
-            float(np.fmax.reduce(values)),  # type: ignore[call-arg]
-        )
+
+def _spread(nominal: float, values: Reals) -> Spread:
+    known, finite = values[~np.isnan(values)], values[np.isfinite(values)]
+    p05, median, p95 = _percentiles(known).tolist()
+    return Spread(
+        float(nominal),
+        float(finite.mean()) if len(finite) else math.nan,
+        float(finite.std(ddof=1)) if len(finite) > 1 else math.nan,
+        float(np.fmin.reduce(values)),
+        p05,
+        median,
+        p95,
+        float(np.fmax.reduce(values)),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,13 +73,13 @@ class Envelope:
     p95_db: Reals
     highest_db: Reals
 
-    @classmethod
-    def of(
-        cls, bench: Bench, nominal_db: Reals, kept_db: Reals, highest_db: Reals, mean_power: Reals
-    ) -> "Envelope":
-        with np.errstate(divide="ignore"):
-            levels = nominal_db, 10 * np.log10(mean_power), *_percentiles(kept_db), highest_db
-        return cls(bench.theta_deg, bench.phi_deg, *np.maximum(levels, -FURTHEST_DB))
+
+def envelope_of(
+    bench: Bench, nominal_db: Reals, kept_db: Reals, highest_db: Reals, mean_power: Reals
+) -> Envelope:
+    with np.errstate(divide="ignore"):
+        levels = nominal_db, 10 * np.log10(mean_power), *_percentiles(kept_db), highest_db
+    return Envelope(bench.theta_deg, bench.phi_deg, *np.maximum(levels, -FURTHEST_DB))
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,9 +123,12 @@ class Sample:
 class Hurdle:
     """One limit, null or mask over the builds."""
 
-    requirement: Requirement
+    name: str
+    min: float | None
+    max: float | None
     reached: Spread
     met_share: float
+    _requirement: Requirement = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -183,7 +189,7 @@ class Findings:
     def figures(self) -> dict[str, Spread]:
         """The spread of each figure that exists in the design or in most builds."""
         spreads = {
-            name: Spread.of(self._nominal.figures[name][0], values)
+            name: _spread(self._nominal.figures[name][0], values)
             for name, values in self._builds.figures.items()
         }
         return {k: s for k, s in spreads.items() if np.isfinite([s.nominal, s.median]).any()}
@@ -193,26 +199,22 @@ class Findings:
         builds = self._builds
         return [
             Hurdle(
-                requirement,
-                Spread.of(self._nominal.reached[0, k], builds.reached[:, k]),
+                requirement.name,
+                requirement.low if requirement.low > -math.inf else None,
+                requirement.high if requirement.high < math.inf else None,
+                _spread(self._nominal.reached[0, k], builds.reached[:, k]),
                 float(builds.kept[:, k].mean()),
+                requirement,
             )
             for k, requirement in enumerate(builds.requirements)
         ]
-
-    @property
-    def gain_figure(self) -> str | None:
-        """Gain, or directivity where the losses are unknown."""
-        return next(
-            (name for name in ("gain_dbi", "directivity_dbi") if name in self.figures), None
-        )
 
     @cached_property
     def failures(self) -> list[Failure]:
         """Every element that is driven, the one whose failure hurts most first."""
         nominal, failed = self._nominal, self._failures
         harm = np.maximum(failed.violation - nominal.violation, 0)
-        for name, sign in (("sidelobe_db", 1), (self.gain_figure, -1)):
+        for name, sign in (("sidelobe_db", 1), (gain_figure(self), -1)):
             if name in self.figures:
                 after, before = (
                     np.nan_to_num(each.figures[name], neginf=_NO_LOBE_DB)
@@ -229,3 +231,9 @@ class Findings:
             )
             for k in np.argsort(-harm.round(6), kind="stable")
         ]
+
+
+def gain_figure(findings: Findings) -> str | None:
+    """Gain, or directivity where the losses are unknown."""
+    known = (name for name in ("gain_dbi", "directivity_dbi") if name in findings.figures)
+    return next(known, None)

@@ -22,9 +22,9 @@ class Imperfections:
     length: float = 0.0  # of each wire, in wavelengths
     failure_rate: float = 0.0
 
-    @property
-    def change_geometry(self) -> bool:
-        return any(self.position) or self.length > 0
+
+def change_geometry(errors: Imperfections) -> bool:
+    return any(errors.position) or errors.length > 0
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ from beamsmith.solve.run import Monitor
 from beamsmith.study.executors import resume_tasks, stop_if_cancelled
 from beamsmith.study.tolerance.bench import Bench, Reader, Readings, joined
 from beamsmith.study.tolerance.fast import FastReader, trial_plan
-from beamsmith.study.tolerance.findings import Envelope, Findings, Sample
+from beamsmith.study.tolerance.findings import Findings, Sample, envelope_of
 from beamsmith.study.tolerance.imperfections import (
     Builds,
     Imperfections,
@@ -146,7 +146,7 @@ class Study:
         random, single = tallies[:split], tallies[split:]
         nominal = bench.read_one(bench.hardware)
         builds = _sample(bench, random)
-        envelope = Envelope.of(
+        envelope = envelope_of(
             bench,
             nominal.levels_db[0],
             np.concatenate([tally.levels_db for tally in random]),
