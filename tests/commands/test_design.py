@@ -171,3 +171,17 @@ def test_a_design_gives_its_margins():
     row = {"name": "directivity_dbi", "min": 4, "max": None, "met": False}
     assert measured.requirements == [row | {"reached": reached, "margin": margin}]
     assert measured.frequency_hz == 2e9
+
+
+def test_a_finished_design_is_measured_at_further_frequencies():
+    pair = {"frequency": "2 GHz", "array": {"layout": "linear", "count": 2}, "beam": {}}
+    best = bs.design(pair | {"vary": {"amplitude": [0, 1]}, "goal": {"maximize": "gain_dbi"}})
+    swept = bs.analyze(best, band="3 GHz,1 GHz")
+    assert list(swept.band) == [1e9, 2e9, 3e9]
+    # Two equal sources d wavelengths apart have a directivity of 2 / (1 + sinc 2d).
+    expected = 10 * np.log10(2 / (1 + np.sinc([0.5, 1, 1.5])))
+    found = [figures.directivity_dbi for figures in swept.band.values()]
+    assert found == pytest.approx(expected, abs=0.01)
+    assert best.bound is not None
+    assert swept.bound is None
+    assert "3 GHz" in repr(swept)

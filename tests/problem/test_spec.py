@@ -63,6 +63,14 @@ GOOD = {
         ({"limits": {"fnbw": {"max": 1}}}, "did you mean `fnbw_deg`?"),
         ({"limits": {"fnbw_deg": 20}}, "{ max = 20 }"),
         ({"limits": {"active_vswr": {"max": 2}}}, "cannot tell `active_vswr`"),
+        ({"limits": {"fnbw_deg": {"max": "2 m"}}}, "only `aperture` is a length"),
+        ({"limits": {"fnbw_deg": {"max": "wide"}}}, "must be a number, not 'wide'"),
+        ({"limits": {"aperture": {"max": "2 m"}}}, "[limits] aperture: a length in m needs"),
+        ({"frequency": 3e8, "limits": {"aperture": {"min": 3, "max": "2 m"}}}, "swap them"),
+        ({"frequency": ["1 GHz", "2 GHz"]}, "`band` lists the others"),
+        ({"vary": {"amplitude": [-20, 0]}}, "not dB; write [0.1, 1]"),
+        ({"weights": {"amplitude": [-9, -6, -3, 0, 0, -3, -6, -9]}}, "for decibels"),
+        ({"goal": {"maximize": "sidelobe_db"}}, "is one to minimize"),
         ({"null": {"theta": 3, "depth_db": -40}}, "two brackets"),
         ({"null": [{"theta": 3}]}, "[[null]] 1 depth_db is missing"),
         ({"mask": [{"theta": [0, 5]}]}, "give `min_db`, `max_db` or both"),
@@ -79,6 +87,38 @@ def test_a_bad_spec_is_refused_with_its_key_and_the_cure(tables, message):
         bs.design(GOOD | tables)
     assert message in str(refusal.value)
     assert isinstance(refusal.value, ValueError)
+
+
+@pytest.mark.parametrize(
+    ("slip", "meant", "message"),
+    [
+        ({"array": LINE | {"spacing": 5.35}}, "5.35 wavelengths", "5.35 is in wavelengths"),
+        ({"array": LINE | {"spacing": 0.00535}}, "0.00535 m", "0.00535 is in wavelengths"),
+        ({"element": PATCH | {"length": 3.4}}, "3.4 mm", "3.4 is in wavelengths"),
+        ({"limits": {"sidelobe_db": {"max": 25}}}, {"max": -25}, "25 dB above the beam"),
+        ({"weights": {"phase_deg": 0}}, None, "no steering is added"),
+    ],
+)
+def test_a_likely_slip_draws_a_warning_and_what_was_meant_does_not(slip, meant, message):
+    spec = {"frequency": "28 GHz", "array": LINE, "beam": {"theta": 25}}
+    with pytest.warns(bs.BeamsmithWarning, match=message):
+        bs.analyze(spec | slip)
+    ((table, keys),) = slip.items()
+    key = next(key for key in ("spacing", "length", "sidelobe_db", "phase_deg") if key in keys)
+    bs.analyze(spec | {table: keys | {key: meant}})
+
+
+def test_a_mask_without_its_sign_draws_a_warning():
+    with pytest.warns(bs.BeamsmithWarning, match="max_db allows 30 dB above"):
+        bs.analyze({"array": LINE, "mask": [{"theta": [30, 60], "max_db": 30}]})
+
+
+def test_an_aperture_may_have_a_unit():
+    spec = GOOD | {"frequency": 2 * 299_792_458, "vary": {"spacing": [0.3, 1]}}
+    spec |= {"goal": {"minimize": "hpbw_deg"}, "limits": {"aperture": {"max": "2 m"}}}
+    best = bs.design(spec, method="cmaes", evaluations=300)
+    assert best.requirements[0]["max"] == pytest.approx(4)
+    assert np.ptp(best.positions[:, 0]) == pytest.approx(4, abs=0.01)
 
 
 def test_a_spec_built_in_code_takes_numpy_arrays():

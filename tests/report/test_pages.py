@@ -151,7 +151,7 @@ def test_the_page_of_a_tradeoff(browser, tmp_path):
 def test_the_pages_of_tolerances_and_of_a_scan(browser, tmp_path):
     bs.tolerance(SMALL, phase_deg=5, trials=50, output=tmp_path)
     assert "Envelope of the patterns" in open_report(browser, tmp_path / "tolerance.html")[1]
-    bs.analyze(line(2, title=TITLE), scan=[-30, 0, 30], output=tmp_path)
+    bs.analyze(line(2, title=TITLE), scan_angles=[-30, 0, 30], output=tmp_path)
     open_report(browser, tmp_path / "scan.html")
 
 

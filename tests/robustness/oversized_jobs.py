@@ -71,7 +71,7 @@ JOBS = {
     "WIRE_GAPS": [lambda n: bs.impedance_matrix(np.arange(min(n, 10**6)))],
     "RUNS": [lambda n: bs.compare(array(**WISHES), runs=n)],
     "TRIALS": [lambda n: bs.tolerance(array(), trials=n)],
-    "SCAN_ANGLES": [lambda n: bs.analyze(array(), scan=f"0:1:{1 / n}")],
+    "SCAN_ANGLES": [lambda n: bs.analyze(array(), scan_angles=f"0:1:{1 / n}")],
     "PAIR_TERMS": [
         lambda n: bs.design(array(**WISHES, solver={"population": 12_000}), method="gsa")
     ],

@@ -97,7 +97,7 @@ REFUSED = {
 }
 MEASURING = {
     "analyze": bs.analyze,
-    "scan": lambda spec: bs.analyze(spec, scan=[10]),
+    "scan": lambda spec: bs.analyze(spec, scan_angles=[10]),
     "tolerance": lambda spec: bs.tolerance(spec, trials=2),
     "export": lambda spec: bs.export(spec, "weights.csv"),
 }
@@ -143,7 +143,7 @@ def test_the_scale_of_the_weights_changes_no_figure(scale):
         ("[]", [], 2),
         ("[1, 0]", [], 0),
         ("[1, 1]", ["--phase-deg", "inf"], 2),
-        ("[1, 1]", ["--limit", "sidelobe_db<=nan"], 2),
+        ("[1, 1]", ["--limits", "sidelobe_db<=nan"], 2),
     ],
 )
 def test_the_command_line(tmp_path, weights, flags, status):

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from beamsmith.api.loading import choose_backend, stored_file, warn
 from beamsmith.api.measured import Design
 from beamsmith.api.scan import ScannedDesign
-from beamsmith.api.sources import load_outcome, name_of
+from beamsmith.api.sources import Band, load_outcome, name_of, over_band
 from beamsmith.errors import InputError, blaming
 from beamsmith.files.design_file import read_design
 from beamsmith.files.spec_file import SpecLike
@@ -18,6 +18,7 @@ from beamsmith.report.progress import watching
 
 
 class _Options(TypedDict, total=False):
+    band: Band | None
     output: str | Path | None
     ground: str | None
     frequency: float | str | None
@@ -29,16 +30,30 @@ class _Options(TypedDict, total=False):
 
 @overload
 def analyze(
-    source: SpecLike | Design, *, scan: Literal[False] | None = None, **options: Unpack[_Options]
-) -> Design: ...
+    source: SpecLike | Design,
+    *,
+    scan: Literal[True],
+    scan_angles: ArrayLike | None = None,
+    **options: Unpack[_Options],
+) -> ScannedDesign: ...
 @overload
 def analyze(
-    source: SpecLike | Design, *, scan: ArrayLike, **options: Unpack[_Options]
+    source: SpecLike | Design, *, scan_angles: ArrayLike, **options: Unpack[_Options]
 ) -> ScannedDesign: ...
+@overload
 def analyze(
     source: SpecLike | Design,
     *,
-    scan: ArrayLike | None = None,
+    scan: bool = False,
+    scan_angles: ArrayLike | None = None,
+    **options: Unpack[_Options],
+) -> Design: ...
+def analyze(
+    source: SpecLike | Design,
+    *,
+    scan: bool = False,
+    scan_angles: ArrayLike | None = None,
+    band: Band | None = None,
     output: str | Path | None = None,
     ground: str | None = None,
     frequency: float | str | None = None,
@@ -50,18 +65,24 @@ def analyze(
     """Measure a spec as it is given, a `design.json`, a NEC deck or a pattern file. Nothing varies.
 
     `ground`, "perfect" or "free", replaces a deck's own, and `frequency` replaces the source's.
-    `scan` also steers the array: to a list of angles in degrees, over "FIRST:LAST:STEP", or with
-    True over ±60°. Files are written only to an `output` folder.
+    `band` replaces its further frequencies, at which the same hardware is measured too. `scan` also
+    steers the array: over ±60°, or to the `scan_angles`, a list in degrees or "FIRST:LAST:STEP".
+    Files are written only to an `output` folder.
     """
+    if not isinstance(scan, bool | np.bool_):
+        raise InputError("`scan` must be True or False; give angles as `scan_angles`")
     outcome = load_outcome(source, backend, threads, ground, frequency)
+    if band is not None:
+        with blaming(name_of(source)):
+            outcome = over_band(outcome, band)
     if output is not None:
         check_writable(output_path(output))
     with blaming(name_of(source)):
-        if scan is None or scan is False or scan is np.False_:
+        if not scan and scan_angles is None:
             measured = Design(outcome)
         else:
             with watching(progress) as monitor:
-                measured = ScannedDesign(outcome, scan, monitor)
+                measured = ScannedDesign(outcome, scan_angles, monitor)
         measured.figures  # noqa: B018 (so that a fault in measuring names the file)
     warn(outcome.warnings)
     if output is not None:

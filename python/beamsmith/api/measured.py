@@ -73,6 +73,18 @@ class Design(ResultWithFiles):
         """The figures at the spec's `frequency`."""
         return Figures(**finite_items(self._outcome.assessment.figures()))
 
+    @cached_property
+    def band(self) -> dict[float, Figures]:
+        """The figures at `frequency` and at each of the spec's `band`, by rising hertz."""
+        assessment, ratios = self._outcome.assessment, self._outcome.problem.ratios
+        return {
+            round(self.frequency_hz * ratio, 3): Figures(
+                **finite_items(assessment.figures(channel))
+            )
+            for ratio, channel in sorted(zip(ratios, range(len(ratios)), strict=True))
+            if self.frequency_hz
+        }
+
     @property
     def frequency_hz(self) -> float | None:
         """The frequency whose wavelength is the unit of length, or None if the spec has none."""

@@ -32,7 +32,7 @@ class ScannedDesign(Design):
     `save` also writes `scan.csv` and `scan.json`, and as its report `scan.png` and `scan.html`.
     """
 
-    def __init__(self, outcome: Outcome, angles: ArrayLike, monitor: Monitor) -> None:
+    def __init__(self, outcome: Outcome, angles: ArrayLike | None, monitor: Monitor) -> None:
         super().__init__(outcome)
         self.scan = run_scan(outcome, _angles_deg(angles, outcome.problem.beam), monitor)
 
@@ -62,13 +62,13 @@ class ScannedDesign(Design):
         return super()._report(folder) | scan_pages(self._outcome, self.scan)
 
 
-def _angles_deg(angles: ArrayLike, beam: Beam) -> Reals:
-    if isinstance(angles, bool | np.bool_):
+def _angles_deg(angles: ArrayLike | None, beam: Beam) -> Reals:
+    if angles is None:
         return usual_angles(beam)
     listed = _range(angles) if isinstance(angles, str) else angles
-    found = np.atleast_1d(reals("scan", listed, limits.SCAN_ANGLES))
+    found = np.atleast_1d(reals("scan_angles", listed, limits.SCAN_ANGLES))
     if found.ndim != 1 or not len(found):
-        raise InputError("`scan` must be True, or a list of at least one angle")
+        raise InputError("`scan_angles` must be a list of at least one angle")
     return found
 
 
@@ -76,14 +76,16 @@ def _range(text: str) -> Reals:
     """From "FIRST:LAST:STEP", or from angles with commas between them."""
     try:
         if ":" not in text:
-            return reals("scan", [float(angle) for angle in text.split(",")])
-        first, last, step = reals("scan", [float(part) for part in text.split(":")]).tolist()
+            return reals("scan_angles", [float(angle) for angle in text.split(",")])
+        first, last, step = reals("scan_angles", [float(part) for part in text.split(":")]).tolist()
     except ValueError:
         raise InputError(
-            f"`scan` must be FIRST:LAST:STEP in degrees, as in -60:60:5, not {text!r:.40}"
+            f"`scan_angles` must be FIRST:LAST:STEP in degrees, as in -60:60:5, not {text!r:.40}"
         ) from None
     if not step > 0 or last < first:
-        raise InputError(f"`scan` must rise by a step above 0, as -60:60:5 does, not {text!r:.40}")
+        raise InputError(
+            f"`scan_angles` must rise by a step above 0, as -60:60:5 does, not {text!r:.40}"
+        )
     steps = (last - first) / step + 1e-9
     limits.SCAN_ANGLES.check(steps)
     return np.asarray(first + step * np.arange(math.floor(steps) + 1)).round(9)

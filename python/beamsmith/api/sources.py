@@ -1,14 +1,20 @@
 """The array that a source describes as it stands: a result, a stored design, a spec or a file."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeAlias
 
 from beamsmith.api.loading import choose_backend, load_problem, stored_file
 from beamsmith.api.measured import Design
+from beamsmith.arrays import Reals
 from beamsmith.errors import InputError, blaming
 from beamsmith.files.design_file import read_design
 from beamsmith.files.spec_file import SpecLike, read_spec, source_name
 from beamsmith.problem.outcome import Outcome
+from beamsmith.problem.problem import build_problem
 from beamsmith.problem.spec import Spec, revised
+
+Band: TypeAlias = str | Sequence[float | str] | Reals
 
 
 def name_of(source: SpecLike | Design) -> str | None:
@@ -25,7 +31,10 @@ def load_outcome(
 ) -> Outcome:
     stored = stored_file(source, "design.json")
     if (stored or isinstance(source, Design)) and (ground is not None or frequency is not None):
-        raise InputError("a finished design keeps its own `ground` and `frequency`")
+        raise InputError(
+            "a finished design keeps its own `ground` and `frequency`; "
+            "`analyze` with `band` measures it at further frequencies"
+        )
     if isinstance(source, Design):
         problem = source._outcome.problem.on(choose_backend(backend, threads))
         return replace(source._outcome, problem=problem)
@@ -34,6 +43,17 @@ def load_outcome(
     with blaming(source_name(source)):
         problem = load_problem(_with_file_flags(source, ground, frequency), backend, threads)
     return Outcome(problem, problem.given)
+
+
+def over_band(outcome: Outcome, band: Band) -> Outcome:
+    """The same hardware under another band, for which nothing was sought or proven."""
+    listed = band.split(",") if isinstance(band, str) else band
+    problem, beam = outcome.problem, outcome.problem.beam
+    direction = beam.theta_deg, beam.phi_deg
+    widened = build_problem(
+        revised(problem.spec, band=listed), problem.backend, beam_direction=direction
+    )
+    return Outcome(widened, outcome.hardware)
 
 
 def _with_file_flags(source: SpecLike, ground: str | None, frequency: float | str | None) -> Spec:

@@ -146,7 +146,7 @@ def _with_limits(outcome: Outcome, limits: object) -> Outcome:
     for name, limit in added.items():
         merged[name] = merged.get(name, {}) | limit.model_dump(exclude_none=True)
     spec = revised(problem.spec, limits=merged)
-    requirements = build_requirements(spec, problem.beam)
+    requirements = build_requirements(spec, problem.beam, problem.antenna.frequency_hz)
     return replace(outcome, problem=replace(problem, spec=spec, requirements=requirements))
 
 
@@ -162,7 +162,7 @@ def _errors(
         return USUAL_ERRORS
 
     def number(name: str, value: object, most: float) -> float:
-        with blaming(f"`{name}`"):
+        with blaming(f"`{name}`" + ", in wavelengths" * (name in ("position", "length"))):
             return 0.0 if value is None else between(0, most)(value)
 
     def distance(value: object) -> float:

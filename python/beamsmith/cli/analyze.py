@@ -23,6 +23,9 @@ def analyze(
         str | None,
         Option(metavar="FIRST:LAST:STEP", help="Scan over these angles, or over a list: 0,30,45."),
     ] = None,
+    band: Annotated[
+        str | None, Option(metavar="F,F", help="Also measure it at these, as in 144MHz,146MHz.")
+    ] = None,
     output: options.Output = None,
     ground: options.Ground = None,
     frequency: options.Frequency = None,
@@ -34,7 +37,9 @@ def analyze(
     """Measure an array as it is."""
     measured = beamsmith.analyze(
         file,
-        scan=scan if scan_angles is None else scan_angles,
+        scan=scan,
+        scan_angles=scan_angles,
+        band=band,
         output=output,
         ground=ground,
         frequency=frequency,

@@ -1,5 +1,6 @@
 """`beamsmith tolerance`."""
 
+import re
 from typing import Annotated
 
 from typer import Argument, Option
@@ -28,7 +29,7 @@ def tolerance(
     ] = None,
     limits: Annotated[
         list[str] | None,
-        Option("--limit", metavar="LIMIT", help="A further limit, as in 'sidelobe_db<=-25'."),
+        Option(metavar="A,B", help="Further limits, as in 'sidelobe_db<=-25,gain_dbi>=12'."),
     ] = None,
     trials: Annotated[int, Option(help="How many builds.")] = 2000,
     seed: Annotated[int, Option(help="The seed of the errors.")] = 1,
@@ -76,12 +77,12 @@ def _length(text: str) -> float | str:
 
 def _limits(texts: list[str]) -> dict[str, dict[str, float]]:
     limits: dict[str, dict[str, float]] = {}
-    for text in texts:
-        name, sign, value = text.partition("<=" if "<=" in text else ">=")
+    for text in ",".join(texts).split(","):
         try:
-            limits.setdefault(name.strip(), {})["max" if sign == "<=" else "min"] = float(value)
+            name, sign, value = re.split("([<>])=?", text)
+            limits.setdefault(name.strip(), {})["max" if sign == "<" else "min"] = float(value)
         except ValueError:
             raise InputError(
-                f"--limit {text}: write it in quotes, as in 'sidelobe_db<=-25' or 'gain_dbi>=12'"
+                f"--limits {text}: write it in quotes, as in 'sidelobe_db<=-25' or 'gain_dbi>=12'"
             ) from None
     return limits

@@ -8,6 +8,7 @@ import numpy as np
 from beamsmith.arrays import Reals
 from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.assessment import Assessment
+from beamsmith.problem.cautions import cautions
 from beamsmith.problem.problem import Problem
 
 
@@ -34,7 +35,7 @@ class Outcome:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        antenna, found = self.problem.antenna, list(self.notes)
+        antenna, found = self.problem.antenna, [*self.notes, *cautions(self.assessment)]
         for model in self.problem.models(self.hardware):
             found += antenna.warnings(self.hardware, model)
         positions = self.hardware.positions

@@ -166,7 +166,7 @@ def build_problem(
         given,
         beam,
         variables,
-        build_requirements(spec, beam),
+        build_requirements(spec, beam, antenna.frequency_hz),
         build_goal(spec),
         build_objectives(spec),
         symbols,

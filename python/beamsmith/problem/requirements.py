@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 from beamsmith.antenna.beam import Beam
 from beamsmith.antenna.domains import Box
+from beamsmith.errors import InputError, blaming
 from beamsmith.plan.figures import FURTHEST_DB, WIDEST_DEG
 from beamsmith.problem.spec import Spec, wishes
+from beamsmith.problem.spec.values import wavelengths
 
 # A tenth of the accuracy to which figures are stated.
 TOLERANCE = 1e-3
@@ -101,15 +103,24 @@ def _where(box: Box) -> str:
     return f"{_span('θ', box.theta_deg)}, {_span('φ', box.phi_deg)}"
 
 
-def build_requirements(spec: Spec, beam: Beam) -> tuple[Requirement, ...]:
-    found = [
-        Requirement(
-            figure,
-            -math.inf if limit.min is None else limit.min,
-            math.inf if limit.max is None else limit.max,
-        )
-        for figure, limit in spec.limits.items()
-    ]
+def limit_range(spec: Spec, figure: str, frequency_hz: float | None) -> tuple[float, float]:
+    """The lowest and the highest value that the spec allows, with a length in wavelengths."""
+    limit = spec.limits.get(figure)
+    low = -math.inf if limit is None or limit.min is None else limit.min
+    high = math.inf if limit is None or limit.max is None else limit.max
+    with blaming(f"[limits] {figure}"):
+        if figure != "aperture" and str in (type(low), type(high)):
+            raise InputError("must be a number; only `aperture` is a length")
+        ends = wavelengths(low, frequency_hz), wavelengths(high, frequency_hz)
+        if ends[0] > ends[1]:
+            raise InputError("`min` is above `max`; swap them")
+    return ends
+
+
+def build_requirements(
+    spec: Spec, beam: Beam, frequency_hz: float | None
+) -> tuple[Requirement, ...]:
+    found = [Requirement(name, *limit_range(spec, name, frequency_hz)) for name in spec.limits]
     for number, null in enumerate(spec.null, 1):
         theta = beam.theta_deg if null.theta is None else null.theta
         phi = beam.phi_deg if null.phi is None else null.phi

@@ -8,6 +8,7 @@ from beamsmith.arrays import Flags, Indices, Reals
 from beamsmith.errors import InputError, blaming
 from beamsmith.plan.cost import Knob, Layout, Variables
 from beamsmith.problem.antenna import Antenna
+from beamsmith.problem.requirements import limit_range
 from beamsmith.problem.spec import Spec
 from beamsmith.problem.spec.values import wavelengths
 from beamsmith.reference.variables import nearest_step, place
@@ -120,7 +121,8 @@ def build_variables(
         amplitude = _stepped(amplitude, vary.amplitude_step_db)
 
     # On a line the aperture is the sum of the gaps, so its limits can be kept by construction.
-    span = spec.limits.get("aperture") if layout.kind == "linear" else None
+    span = limit_range(spec, "aperture", antenna.frequency_hz)
+    least_span, most_span = span if layout.kind == "linear" else (-math.inf, math.inf)
     numbering, wires = Numbering(), len(antenna.lengths)
     knobs = (
         numbering.knob(amplitude, amplitude_bounds, free, mirror),
@@ -134,8 +136,8 @@ def build_variables(
         *knobs,
         base_phase_deg=np.zeros(count) if phase_deg is None else phase_deg,
         steering=steering if phase_deg is None else np.zeros(3),
-        least_span=-math.inf if span is None or span.min is None else span.min,
-        most_span=math.inf if span is None or span.max is None else span.max,
+        least_span=least_span,
+        most_span=most_span,
         active=active,
         amplitude_step_db=vary.amplitude_step_db or 0.0,
         phase_step_deg=360 / 2**vary.phase_bits if vary.phase_bits else 0.0,

@@ -31,6 +31,8 @@ def given_weights(table: Weights, antenna: Antenna) -> tuple[Reals, Reals | None
         amplitude = _per_element(amplitude, antenna)
         if not np.abs(amplitude).max() > 1e-30:
             raise InputError("all are 0, so nothing radiates")
+        if table.amplitude is not None and not amplitude.max() > 0:
+            raise InputError("none is above 0; they are factors, so give 10^(dB/20) for decibels")
     with blaming("[weights] phase_deg"):
         if phase_deg is not None:
             return amplitude, _per_element(phase_deg, antenna)

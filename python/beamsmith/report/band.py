@@ -4,27 +4,13 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from beamsmith.errors import InputError
 from beamsmith.problem.outcome import Outcome
 from beamsmith.report import style
 from beamsmith.report.quantities import frequency_scale, quantity
-
-_USUAL = ("gain_dbi", "active_vswr", "sidelobe_db", "front_to_back_db")
-_OF_THE_HARDWARE = ("aperture", "taper_efficiency", "dynamic_range_db")
-
-
-def band_figures(outcome: Outcome) -> list[str]:
-    """The figures that are worth following across the band, the spec's own first."""
-    problem = outcome.problem
-    named = [term.figure for term in problem.goal.terms] if problem.goal else []
-    named += [requirement.name for requirement in problem.requirements if not requirement.zone]
-    usual = [name for name in _USUAL if name != "gain_dbi" or "directivity_dbi" not in named]
-    return [
-        name
-        for name in dict.fromkeys([*named, *usual])
-        if name not in _OF_THE_HARDWARE and math.isfinite(outcome.assessment.figure(name))
-    ]
+from beamsmith.report.tables import band_figures
 
 
 def plot_band(outcome: Outcome, ax: Axes | None = None, *, figure: str | None = None) -> Axes:
@@ -43,6 +29,7 @@ def plot_band(outcome: Outcome, ax: Axes | None = None, *, figure: str | None = 
         if requirement.name == name:
             _draw_range(ax, requirement.low, requirement.high)
     ax.set(xlabel=f"Frequency ({unit})", ylabel=quantity(name).axis_label)
+    ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     style.legend(ax)
     return ax
 

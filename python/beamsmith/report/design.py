@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from beamsmith.problem.outcome import Outcome
 from beamsmith.report import levels, tables
-from beamsmith.report.band import band_figures, plot_band
+from beamsmith.report.band import plot_band
 from beamsmith.report.blocks import HALF, WIDE, Block, Picture, Section
 from beamsmith.report.convergence import has_history, plot_convergence
 from beamsmith.report.elements import layout_shape, plot_layout, plot_weights
@@ -65,12 +65,12 @@ def _picture(
 def _band(outcome: Outcome) -> list[Block]:
     if len(outcome.problem.ratios) < 2:
         return []
-    names = band_figures(outcome)
+    names = tables.band_figures(outcome)
     pictures = [
         _picture(plot_band, outcome, f"{quantity(name).label}.", _LOW, figure=name)
         for name in names
     ]
-    return [*pictures[:_MOST_BAND_FIGURES], tables.band_table(outcome, names)]
+    return [*pictures[:_MOST_BAND_FIGURES], tables.band_table(outcome)]
 
 
 def _layout(outcome: Outcome) -> list[Block]:

@@ -16,7 +16,7 @@ from beamsmith.report.sky import draw_map
 from beamsmith.report.verdict import headline
 
 _MOST_FURTHER_CUTS = 4
-_NEEDLE_DEG = 2.0
+_NEEDLE_DEG, _NEAR_THE_HORIZON_DEG = 2.0, 25.0
 _MAP_INCHES, _TITLE_INCHES = 4.0, 0.6
 
 
@@ -32,9 +32,10 @@ def pattern_pictures(outcome: Outcome) -> list[Picture]:
     pictures += _close_ups(outcome, main)
     further = planes.further_planes(problem)[:_MOST_FURTHER_CUTS]
     pictures += [_cut(outcome, p, f"The cut at {p.name}, through a limit.") for p in further]
-    if beam.region == "azimuth":
+    if beam.region == "azimuth" or abs(abs(beam.theta_deg) - 90) <= _NEAR_THE_HORIZON_DEG:
+        level = planes.conical_plane(beam, beam.theta_deg)
         upright = planes.vertical_plane(beam, beam.phi_deg)
-        pictures += [_polar(outcome, main), _polar(outcome, upright)]
+        pictures += [_polar(outcome, level), _polar(outcome, upright)]
     return pictures
 
 

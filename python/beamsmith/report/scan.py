@@ -8,6 +8,7 @@ from beamsmith.report.quantities import LEVEL, Quantity, exact, number, quantity
 from beamsmith.study.scan import Scan
 
 _MOST_ROWS = 400
+_HIGH_LOBE_DB = -10.0  # above any of a uniform line; often the skirt of a grating lobe
 
 
 def symbol(scan: Scan) -> str:
@@ -90,6 +91,9 @@ def scan_summary(design: Outcome, scan: Scan, *, for_page: bool = False) -> Summ
     span = f"{symbol(scan)} from {exact(angles.min())}° to {exact(angles.max())}°"
     grating = np.isfinite(scan.grating_lobe_db)
     verdict = Marked(f"No grating lobe at any of {len(angles)} angles, {span}", "good")
+    if (scan.sidelobe_db[np.isfinite(scan.sidelobe_db)] > _HIGH_LOBE_DB).any():
+        words = f"{verdict.text}, but a side lobe reaches {extreme('sidelobe_db', +1)}"
+        verdict = Marked(words, "caution")
     if grating.any():
         highest = np.nanargmax(scan.grating_lobe_db.round(6))
         verdict = Marked(

@@ -15,6 +15,8 @@ def design_summary(outcome: Outcome, *, for_page: bool = False) -> Summary:
         facts += [(Marked("Warning", "caution"), warning) for warning in outcome.warnings]
     else:
         further.append(tables.figures_table(outcome.assessment))
+        if len(outcome.problem.ratios) > 1:
+            further.append(tables.band_table(outcome))
         if len(outcome.problem.antenna.driven) <= _MOST_PORTS:
             further.append(tables.impedance_table(outcome))
     blocks: list[Table | Facts] = [verdict.requirements_table(outcome), Facts(facts), *further]

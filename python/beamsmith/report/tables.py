@@ -13,6 +13,8 @@ from beamsmith.report.blocks import Marked, Table
 from beamsmith.report.quantities import exact, frequency, number, quantity, wrapped_deg
 
 _MOST_ROWS = 300
+_USUAL_IN_A_BAND = ("gain_dbi", "active_vswr", "sidelobe_db", "front_to_back_db")
+_OF_THE_HARDWARE = ("aperture", "taper_efficiency", "dynamic_range_db")
 
 
 def figures_table(assessment: Assessment, start: Assessment | None = None) -> Table:
@@ -33,8 +35,23 @@ def figures_table(assessment: Assessment, start: Assessment | None = None) -> Ta
     return Table([first, *columns, "Unit", "Key"], rows)
 
 
-def band_table(outcome: Outcome, names: list[str]) -> Table:
-    problem, assessment = outcome.problem, outcome.assessment
+def band_figures(outcome: Outcome) -> list[str]:
+    """The figures that are worth following across the band, the spec's own first."""
+    problem = outcome.problem
+    named = [term.figure for term in problem.goal.terms] if problem.goal else []
+    named += [requirement.name for requirement in problem.requirements if not requirement.zone]
+    usual = [
+        name for name in _USUAL_IN_A_BAND if name != "gain_dbi" or "directivity_dbi" not in named
+    ]
+    return [
+        name
+        for name in dict.fromkeys([*named, *usual])
+        if name not in _OF_THE_HARDWARE and math.isfinite(outcome.assessment.figure(name))
+    ]
+
+
+def band_table(outcome: Outcome) -> Table:
+    problem, assessment, names = outcome.problem, outcome.assessment, band_figures(outcome)
     rows = [
         [
             frequency(problem.ratios[channel] * (problem.antenna.frequency_hz or 1.0)),

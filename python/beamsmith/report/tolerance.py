@@ -45,7 +45,7 @@ def _verdict(findings: Findings) -> Marked:
     found = ""
     if lobes and math.isfinite(lobes.p95):
         found = f"95% of builds have side lobes of {LEVEL.written(lobes.p95)} or lower. "
-    return Marked(f"{found}The spec has no limit to judge builds by; --limit adds one")
+    return Marked(f"{found}The spec has no limit to judge builds by; --limits adds one")
 
 
 def _errors(errors: Imperfections) -> str:

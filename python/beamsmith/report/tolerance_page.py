@@ -69,7 +69,7 @@ def _command(findings: Findings) -> str:
     for name, limit in problem.spec.limits.items():
         ends = ((">=", limit.min), ("<=", limit.max)) * (name not in OF_THE_DRAWING)
         for sign, end in ends:
-            words += ["--limit", f"{name}{sign}{end!r}"] * (end is not None)
+            words += ["--limits", f"{name}{sign}{end!r}"] * (end is not None)
     words += ["--trials", str(findings.trials), "--seed", str(findings.seed)]
     words += ["--backend", problem.backend.name] * (problem.backend.name != "core")
     return shlex.join(words)

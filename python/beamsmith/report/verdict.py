@@ -21,6 +21,7 @@ from beamsmith.report.quantities import (
 Fact = tuple[str | Marked, str]
 
 _MOST_NAMED = 3
+_POOR_DB = -10.0
 _REGIONS = {
     "elevation": "in the elevation cut",
     "azimuth": "in the azimuth cut",
@@ -137,6 +138,9 @@ def findings(outcome: Outcome) -> list[Fact]:
         doubt = "" if outcome.impossible else "; it is not proven that none meets the limits"
         found.append(("Shown", f"the nearest design that was found{doubt}"))
     found += [("" if index else "Advice", advice) for index, advice in enumerate(outcome.advice)]
+    if outcome.method and _is_squeezed(outcome):
+        skirt = "side lobes are counted from `width_deg`, which lies on the main lobe's skirt here"
+        found.append(("Note", f"{skirt}; it is usually 2 to 3 times the half-power width"))
     if goal and outcome.bound is not None:
         unit = quantity(goal.name)
         safe = -goal.sign * _rounded_up(-goal.sign * outcome.bound, unit.digits)
@@ -149,6 +153,12 @@ def findings(outcome: Outcome) -> list[Fact]:
         route = f": {outcome.route}" if outcome.route else ""
         found.append(("Method", outcome.method + route + effort * bool(outcome.evaluations)))
     return found
+
+
+def _is_squeezed(outcome: Outcome) -> bool:
+    """As when `width_deg` was taken for the half-power width."""
+    width_deg, figure = outcome.problem.beam.width_deg, outcome.assessment.figure
+    return bool(width_deg and figure("sidelobe_db") > _POOR_DB and width_deg < figure("fnbw_deg"))
 
 
 def circumstances(outcome: Outcome) -> list[Fact]:

@@ -112,7 +112,7 @@ def test_the_command_writes_its_files_and_a_page_that_repeats_it(tmp_path):
         command = [sys.executable, "-m", "beamsmith", "tolerance", tmp_path, *flags]
         return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
-    flags = "--position", "0.3mm,0,0", "--limit", "sidelobe_db <= -12", "--trials", "50"
+    flags = "--position", "0.3mm,0,0", "--limits", "sidelobe_db <= -12", "--trials", "50"
     assert "of builds meet the spec" in run(*flags, "-o", tmp_path)
     stored = json.loads((tmp_path / "tolerance.json").read_text())
     assert stored["errors"]["position"] == pytest.approx([0.3 / 29.9792458, 0, 0])

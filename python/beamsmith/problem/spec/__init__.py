@@ -109,6 +109,8 @@ def _message(error: ErrorDetails) -> str:
             return f"{place} is missing"
         case "value_error":
             cause = str(context["error"])
+            if place == "frequency" and isinstance(error["input"], list):
+                cause = "must be one frequency; `band` lists the others"
         case "union_tag_not_found":
             return f"{place} {context['discriminator'].strip(chr(39))} is missing"
         case "union_tag_invalid":

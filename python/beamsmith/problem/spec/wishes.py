@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, ConfigDict, PlainSerializer, model_validator
@@ -20,7 +21,9 @@ from beamsmith.problem.spec.values import (
     Table,
     Theta,
     between,
+    length,
     list_of,
+    number,
     rising_pair,
     whole,
 )
@@ -59,6 +62,9 @@ class Vary(Table):
             raise InputError("`active` sets each amplitude to 1 or 0; remove it or `amplitude`")
         if self.amplitude == (0, 0):
             raise InputError("`amplitude` allows only 0, so nothing would radiate")
+        if self.amplitude and self.amplitude[1] <= 0:
+            low, high = (10 ** (db / 20) for db in self.amplitude)
+            raise InputError(f"`amplitude` is a factor, not dB; write [{low:.3g}, {high:.3g}]")
         if self.amplitude and self.amplitude_step_db and self.amplitude[0] < 0:
             raise InputError("with `amplitude_step_db`, `amplitude` must not be negative")
         return self
@@ -99,12 +105,22 @@ class Goal(Table):
     def _one_sense(self) -> Self:
         if (self.minimize is None) == (self.maximize is None):
             raise InputError("give either `minimize` or `maximize`")
+        if self.maximize == (Term(figure="sidelobe_db"),):
+            raise InputError("lower side lobes are better, so `sidelobe_db` is one to minimize")
         return self
 
 
+def _limit_value(value: object) -> float | str:
+    """Text is a length with its unit, which the spec then allows for `aperture` alone."""
+    if isinstance(value, str):
+        with suppress(InputError):
+            return length(value)
+    return number(value)
+
+
 class Limit(Table):
-    min: Number | None = None
-    max: Number | None = None
+    min: Annotated[float | str, BeforeValidator(_limit_value)] | None = None
+    max: Annotated[float | str, BeforeValidator(_limit_value)] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -115,7 +131,8 @@ class Limit(Table):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        _check_limits(self.min, self.max, "min", "max")
+        if not isinstance(self.min, str) and not isinstance(self.max, str):
+            _check_limits(self.min, self.max, "min", "max")
         return self
 
 
