@@ -16,8 +16,12 @@ Layout read_layout(const Record& layout) {
   constexpr std::array kKinds{"table", "linear", "planar", "circular", "rings", "displaced"};
   const auto kind = std::find(kKinds.begin(), kKinds.end(), layout.text("kind"));
   require(kind != kKinds.end(), "no such layout");
-  return {static_cast<Layout::Kind>(kind - kKinds.begin()), layout.array<Indices>("counts"),
-          layout.flag("staggered"), layout.flag("center"), layout.array<Matrix>("positions")};
+  return {static_cast<Layout::Kind>(kind - kKinds.begin()),
+          layout.array<Indices>("counts"),
+          layout.flag("staggered"),
+          layout.flag("center"),
+          layout.real("height"),
+          layout.array<Matrix>("positions")};
 }
 
 Variables read_variables(const Record& variables) {
@@ -62,11 +66,11 @@ Survey read_survey(const Record& survey) {
           survey.real("beam_theta_deg"),
           survey.real("beam_phi_deg"),
           survey.flag("azimuth"),
-          survey.flag("two_dimensional"),
           survey.real("guard_deg"),
           read_optional(survey.record("region"), read_arc),
           read_optional(survey.record("widths"), read_arc),
           read_optional(survey.record("cross"), read_arc),
+          survey.index("stencil"),
           read_optional(survey.record("sidelobes"), read_zone),
           survey.list("zones", read_zone)};
 }
@@ -83,10 +87,11 @@ std::unique_ptr<Radiator> read_radiator(const Record& plan) {
   if (plan.type() == "MovingWires") {
     return make_radiator(MovingWires{
         plan.index("element_count"), plan.array<Indices>("driven"), plan.flag("by_current"),
-        plan.real("reference_ohms"), plan.array<Point>("axis"), plan.real("scale"),
-        plan.real("clearance"), plan.real("shortest"), plan.real("longest"), plan.flag("folded"),
-        plan.index("unknowns"), plan.real("reach"), plan.array<ComplexMatrix>("series"),
-        plan.array<Matrix>("directions"), plan.array<Matrix>("dipole_field")});
+        plan.real("reference_ohms"), plan.array<Point>("axis"), plan.array<Point>("origin"),
+        plan.flag("ground"), plan.real("half_length"), plan.real("scale"), plan.real("clearance"),
+        plan.real("shortest"), plan.real("longest"), plan.flag("folded"), plan.index("unknowns"),
+        plan.real("reach"), plan.array<ComplexMatrix>("series"), plan.array<Matrix>("directions"),
+        plan.array<Matrix>("dipole_field")});
   }
   require(plan.type() == "MovingElements", "no such kind of model");
   return make_radiator(MovingElements{plan.index("element_count"), plan.array<Matrix>("directions"),

@@ -57,6 +57,7 @@ Index Layout::gaps() const {
 }
 
 void Layout::place(const Vector& gaps, Matrix& placed) const {
+  for (Index i = 0; i < placed.cols(); ++i) placed(2, i) = height;
   switch (kind) {
     case Kind::kTable:
       placed = positions;

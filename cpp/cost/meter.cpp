@@ -11,6 +11,7 @@ constexpr double kFurthestDb = 300;
 constexpr double kWidestDeg = 360;
 
 constexpr double kShoulderSlack = 1e-3;
+constexpr double kRidge = 0.02;  // 1 − ρ² of a lobe too long to have one peak
 constexpr double kRadiansPerDegree = kPi / 180;
 
 double decibels(double ratio) {
@@ -54,6 +55,8 @@ Meter::Meter(std::shared_ptr<const Survey> survey, Index planes, Wanted wanted)
   for (const auto& arc : {survey_->region, survey_->widths, survey_->cross}) {
     if (arc) validate_arc(*arc, survey_->directions, kStencil);
   }
+  require(survey_->stencil < 0 || survey_->stencil <= survey_->directions - 9,
+          "the stencil lies outside the survey");
   if (survey_->sidelobes) validate_zone(*survey_->sidelobes, survey_->directions);
   for (const Zone& zone : survey_->zones) validate_zone(zone, survey_->directions);
   power_.resize(survey_->directions);
@@ -148,7 +151,7 @@ double Meter::read_cross(double* figures) {
   const Cut cut({magnitude_.data(), arc->count, 1, 0}, arc->periodic, power_.data() + arc->first);
   const Beam beam = beam_on(*arc);
   figures[kCrossHpbw] = width_deg(half_power_width(cut, beam), *arc);
-  if (!wants_peak_ || !survey_->two_dimensional) return 0;
+  if (!wants_peak_ || survey_->stencil < 0) return 0;
   return (main_peak(cut, beam, main_lobe(cut, beam)) - beam.at) * arc->step_deg;
 }
 
@@ -160,11 +163,40 @@ void Meter::read_peak(double along_deg, double across_deg, double* figures) cons
     figures[kPeakPhi] = survey.beam_phi_deg + along_deg;
     const double half_chord = std::abs(sine * std::sin(along_deg * kRadiansPerDegree / 2));
     figures[kPointingError] = 2 * std::asin(half_chord) / kRadiansPerDegree;
-  } else {
+  } else if (survey.stencil < 0) {
     figures[kPeakTheta] = survey.beam_theta_deg + along_deg;
-    figures[kPeakPhi] = survey.beam_phi_deg + (sine == 0 ? 0 : across_deg / sine);
-    figures[kPointingError] = std::hypot(along_deg, across_deg);
+    figures[kPeakPhi] = survey.beam_phi_deg;
+    figures[kPointingError] = std::abs(along_deg);
+  } else {
+    const Eigen::Vector2d offset = summit(along_deg, across_deg) * kRadiansPerDegree;
+    const double angle = offset.norm(),
+                 cosine = std::cos(survey.beam_theta_deg * kRadiansPerDegree);
+    const double spread = angle > 0 ? std::sin(angle) / angle : 1;
+    // x lies in the beam's plane, and the angles are written as near to the beam's as they can be.
+    const double x = std::cos(angle) * sine + spread * offset[0] * cosine, y = spread * offset[1];
+    const double z = std::cos(angle) * cosine - spread * offset[0] * sine;
+    const double side = survey.beam_theta_deg < 0 ? -1 : 1, level = std::hypot(x, y);
+    figures[kPeakTheta] = side * std::atan2(level, z) / kRadiansPerDegree;
+    const double turn = std::atan2(std::abs(y) < 1e-9 ? 0 : side * y, side * x);
+    figures[kPeakPhi] = survey.beam_phi_deg + (level < 1e-6 ? 0 : turn / kRadiansPerDegree);
+    figures[kPointingError] = angle / kRadiansPerDegree;
   }
+}
+
+// The peaks of two cuts give the lobe's own only if its axes lie along them. Its curvature, in
+// decibels, tells how it slants.
+Eigen::Vector2d Meter::summit(double along, double across) const {
+  const auto f = [&](Index row, Index column) {
+    const Index i = survey_->stencil + 3 * row + column;
+    return std::log(samples_.dot(i, i) / beam_power_);
+  };
+  const double xx = -f(0, 1) - f(2, 1), yy = -f(1, 0) - f(1, 2);
+  const double xy = (f(0, 2) + f(2, 0) - f(0, 0) - f(2, 2)) / 4;
+  if (!(xx > 0 && yy > 0 && std::isfinite(xx + yy + xy))) return {along, across};
+  if (const double roundness = 1 - xy * xy / (xx * yy); roundness > kRidge) {
+    return Eigen::Vector2d(along - xy / xx * across, across - xy / yy * along) / roundness;
+  }
+  return Eigen::Vector2d(xx * along, yy * across) / (xx + yy);  // the ridge's nearest point
 }
 
 void Meter::read_hardware(const Hardware& hardware, double* figures) const {

@@ -58,11 +58,11 @@ struct Survey {
   double beam_theta_deg;
   double beam_phi_deg;
   bool azimuth;
-  bool two_dimensional;
   double guard_deg;
   std::optional<Arc> region;
   std::optional<Arc> widths;
   std::optional<Arc> cross;
+  Index stencil;
   std::optional<Zone> sidelobes;
   std::vector<Zone> zones;
 };
@@ -84,6 +84,7 @@ class Meter {
   void read_cuts(double* figures);
   double read_cross(double* figures);
   void read_peak(double along_deg, double across_deg, double* figures) const;
+  [[nodiscard]] Eigen::Vector2d summit(double along, double across) const;
   void read_hardware(const Hardware& hardware, double* figures) const;
 
   std::shared_ptr<const Survey> survey_;

@@ -20,7 +20,7 @@ struct AxialRule {
 
 AxialRule axial_rule(const MovingWires& plan) {
   constexpr double kAccuracy = 1e-7;
-  const double size = kPi * plan.longest * plan.scale;
+  const double size = kTwoPi * plan.half_length * plan.longest * plan.scale;
   Index degree = 0;
   for (double bessel_bound = 1; bessel_bound > kAccuracy;) {
     bessel_bound *= size / 2 / static_cast<double>(++degree);
@@ -52,8 +52,19 @@ AxialRule axial_rule(const MovingWires& plan) {
 
 wire::Wires unplaced_wires(const MovingWires& plan) {
   const wire::Wire one{{Point::Zero(), plan.axis, 1}, plan.scale * plan.clearance / 2, plan.folded};
-  return {std::vector(plan.element_count, one),
-          std::vector<wire::Mirror>(plan.folded, {plan.axis, 0})};
+  std::vector<wire::Mirror> mirrors;
+  if (plan.folded) mirrors.push_back({plan.axis, 0});
+  if (plan.ground) mirrors.push_back({Point::UnitZ(), 0});
+  return {std::vector(plan.element_count, one), std::move(mirrors)};
+}
+
+// What the wires' images send in a direction, the wires themselves send in its reflection.
+void append_reflections(Matrix& directions) {
+  const Index count = directions.rows();
+  directions.conservativeResize(2 * count, 3);
+  for (Index d = 0; d < count; ++d) {
+    for (Index k = 0; k < 3; ++k) directions(count + d, k) = (k == 2 ? -1 : 1) * directions(d, k);
+  }
 }
 
 class MovingWiresRadiator final : public Radiator {
@@ -80,11 +91,11 @@ class MovingWiresRadiator final : public Radiator {
     return std::make_unique<MovingWiresRadiator>(plan_, rule_);
   }
   [[nodiscard]] Index elements() const override { return plan_->element_count; }
-  [[nodiscard]] Index directions() const override { return plan_->directions.rows(); }
+  [[nodiscard]] Index directions() const override { return plan_->dipole_field.rows(); }
   [[nodiscard]] Index planes() const override { return 2 * plan_->dipole_field.cols(); }
   [[nodiscard]] double nanoseconds() const override {
     const auto size = static_cast<double>(coupling_.size());
-    return size * size * (5 + size / 10) + 4 * static_cast<double>(elements() * directions());
+    return size * size * (5 + size / 10) + 4 * static_cast<double>(elements() * sum_.rows());
   }
 
   void respond(std::span<const Hardware> hardware, std::span<Response> responses) override {
@@ -111,16 +122,19 @@ class MovingWiresRadiator final : public Radiator {
   [[nodiscard]] Complex drive(Index wire, Index a) const { return own(wire, 2 * unknowns_, a); }
   [[nodiscard]] Complex shunt(Index wire) const { return alone_(alone_.rows() - 1, wire); }
 
-  // False for wires that touch or are too thick.
+  // False for wires that are too thick, or that touch one another or the ground.
   bool place(const Hardware& hardware) {
     if (hardware.lengths.size() != elements()) return false;
     const double span = std::log(plan_->longest / plan_->shortest);
     for (Index i = 0; i < elements(); ++i) {
       const double length = hardware.lengths[i];
       if (!(length >= plan_->shortest * (1 - 1e-12))) return false;
-      Point centre = plan_->scale * hardware.positions.col(i);
+      const double half_length = plan_->half_length * length;
+      const double lowest = hardware.positions(2, i) - half_length * std::abs(plan_->axis.z());
+      if (plan_->ground && !(lowest > plan_->clearance / 2)) return false;
+      Point centre = plan_->scale * (Point::Map(&hardware.positions(0, i)) - plan_->origin);
       if (plan_->folded) centre -= centre.dot(plan_->axis) * plan_->axis;
-      wires_.move(i, centre, plan_->scale * length / 2);
+      wires_.move(i, centre, plan_->scale * half_length);
 
       const double x = span > 0 ? 2 * std::log(length / plan_->shortest) / span - 1 : 0;
       double chebyshev = 1;
@@ -191,9 +205,14 @@ class MovingWiresRadiator final : public Radiator {
       sum_along_wire(i);
       add_wire(wires_.rod(i).centre);
     }
+    const Index count = directions();
+    const double image_sign = plan_->axis.z() == 0 ? -1 : 1;
+    for (Index d = 0; plan_->ground && d < count; ++d) {
+      for (Index part = 0; part < 2; ++part) sum_(d, part) += image_sign * sum_(count + d, part);
+    }
     for (Index plane = 0; plane < planes(); ++plane) {
-      samples.segment(plane * directions(), directions()) =
-          plan_->dipole_field.col(plane / 2).cwiseProduct(sum_.col(plane % 2));
+      samples.segment(plane * count, count) =
+          plan_->dipole_field.col(plane / 2).cwiseProduct(sum_.col(plane % 2).head(count));
     }
   }
 
@@ -251,11 +270,12 @@ std::unique_ptr<Radiator> make_radiator(MovingWires plan) {
               plan.series.rows() == (2 * plan.unknowns + 1) * plan.unknowns + 1,
           "the series must fit the unknowns");
   require(plan.shortest > 0 && plan.shortest <= plan.longest && plan.scale > 0 &&
-              plan.longest * plan.scale <= 200,
+              plan.half_length > 0 && plan.half_length * plan.longest * plan.scale <= 100,
           "the lengths must be from above 0 to 200 wavelengths");
   require(plan.directions.cols() == 3 && plan.dipole_field.rows() == plan.directions.rows(),
           "each direction needs three coordinates and a dipole's field");
   for (const Index i : plan.driven) require(i >= 0 && i < plan.element_count, "no such wire");
+  if (plan.ground) append_reflections(plan.directions);
   auto rule = std::make_shared<const AxialRule>(axial_rule(plan));
   return std::make_unique<MovingWiresRadiator>(std::make_shared<const MovingWires>(std::move(plan)),
                                                std::move(rule));

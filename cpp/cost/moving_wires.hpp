@@ -15,6 +15,9 @@ struct MovingWires {
   bool by_current;
   double reference_ohms;
   Point axis;
+  Point origin;
+  bool ground;
+  double half_length;
   double scale;
   double clearance;
   double shortest;

@@ -31,6 +31,7 @@ struct Layout {
   Indices counts;
   bool staggered;
   bool center;
+  double height;
   Matrix positions;
 
   [[nodiscard]] Index elements() const;

@@ -8,6 +8,20 @@ namespace {
 
 constexpr int kMostSteps = 50;
 
+// Row i holds the share of the node i − kReach in each place of `Cut::sizes_around`.
+constexpr auto kFineShares = [] {
+  std::array<std::array<double, kFine>, kStencil> rows{};
+  for (Index node = 0; node < kStencil; ++node) {
+    for (Index k = 0; k < kFine; ++k) {
+      const double t = static_cast<double>(k) / kFine - 0.5;
+      for (Index order = kStencil - 1; order >= 0; --order) {
+        rows[node][k] = rows[node][k] * t + kLagrange[node][order];
+      }
+    }
+  }
+  return rows;
+}();
+
 }  // namespace
 
 void Samples::fill_power(double* power) const {
@@ -89,6 +103,19 @@ double LocalPower::crossing(double level, double above, double below) const {
 Cut::Cut(const Samples& samples, bool periodic, double* power)
     : samples_(samples), periodic_(periodic), power_(power) {
   samples.fill_power(power);
+}
+
+FineSizes Cut::sizes_around(Index i) const {
+  FineSizes power = FineSizes::Zero();
+  for (Index p = 0; p < samples_.planes; ++p) {
+    const double* plane = samples_.first + p * samples_.stride;
+    FineSizes field = FineSizes::Zero();
+    for (Index node = 0; node < kStencil; ++node) {
+      field += plane[wrap(i + node - kReach)] * FineSizes::Map(kFineShares[node].data());
+    }
+    power += field.square();
+  }
+  return power.sqrt();
 }
 
 Level Cut::refine(double sign, Index i, double from, double to, double tolerance) const {

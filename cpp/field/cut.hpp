@@ -32,6 +32,9 @@ inline constexpr auto kLagrange = [] {
   return rows;
 }();
 
+inline constexpr Index kFine = 16;
+using FineSizes = Eigen::Array<double, kFine, 1>;
+
 // Even samples of a field. The planes are the real and imaginary parts of its components.
 struct Samples {
   const double* first;
@@ -92,6 +95,9 @@ class Cut {
   [[nodiscard]] double power(Index i) const { return power_[wrap(i)]; }
   [[nodiscard]] double dot(Index i, Index j) const { return samples_.dot(wrap(i), wrap(j)); }
   [[nodiscard]] LocalPower near(Index i) const { return {samples_, periodic_, i}; }
+
+  // The size of the field at kFine even places, from half a sample before sample `i`.
+  [[nodiscard]] FineSizes sizes_around(Index i) const;
 
   // The extreme beside sample `i`, kept between `from` and `to`.
   [[nodiscard]] Level refine(double sign, Index i, double from, double to, double tolerance) const;

@@ -141,7 +141,11 @@ double Cut::highest(double from, double to) const {
       std::uint64_t peaks = contending_peaks(power_ + at + word, std::min(kWord, end - word), bar);
       for (; peaks != 0; peaks &= peaks - 1) {
         const Index k = word + std::countr_zero(peaks);
-        at + k >= kReach&& at + k < count() - kReach ? batch.add(at + k) : take(i + k);
+        if (at + k >= kReach && at + k < count() - kReach) {
+          batch.add(at + k);
+        } else {
+          take(i + k);
+        }
       }
     }
   });

@@ -13,6 +13,10 @@ constexpr double kThreeDbDown = 0.5011872336272722;
 // Below this share of the beam's power, a sample is rounding error and not pattern.
 constexpr double kNoise = 1e-22;
 
+// A peak stands this share of the beam's field above the dips beside it, or it could be the error
+// of interpolation.
+constexpr double kLeastRise = 1e-7;
+
 // Closer than this, two minima are one.
 constexpr double kSamePlace = 0.05;
 
@@ -111,6 +115,50 @@ void for_each_side(const Cut& cut, const Beam& beam, const MainLobe& lobe, Visit
   visit_unless_empty(lobe.above.at, place(cut.count() - 1));
 }
 
+// An element's pattern may have an edge at an open end, which makes the polynomials beside it ring.
+bool clear_of_ends(const Cut& cut, Index i) {
+  return cut.has(i - kReach - 1) && cut.has(i + kReach + 1);
+}
+
+// Calls `visit(at, size)` with the size of the field, also between the samples: a lobe between two
+// close nulls is tiny, but weighs heavily in a mean of decibels.
+template <class Visit>
+void walk_finely(const Cut& cut, double from, double to, Visit visit) {
+  for (auto i = static_cast<Index>(std::floor(from)); place(i - 1) < to; ++i) {
+    if (clear_of_ends(cut, i)) {
+      const FineSizes sizes = cut.sizes_around(i);
+      for (Index k = 0; k < kFine; ++k) {
+        const double at = place(i) + place(k) / kFine - 0.5;
+        if (at >= from && at <= to) visit(at, sizes[k]);
+      }
+    } else if (place(i) >= from && place(i) <= to) {
+      visit(place(i), std::sqrt(cut.power(i)));
+    }
+  }
+}
+
+// Calls `visit(at)` near each peak of a stretch that begins or ends at the main lobe.
+template <class Visit>
+void for_each_peak(const Cut& cut, double from, double to, double least_rise, Visit visit) {
+  double dip = !cut.periodic() && from == 0 ? 0 : kInfinity;  // the cut's own ends may be peaks
+  double top = 0, top_at = from;
+  bool rising = false;
+  walk_finely(cut, from, to, [&](double at, double size) {
+    if (rising ? size > top : size > dip + least_rise) {
+      rising = true;
+      top = size;
+      top_at = at;
+    } else if (!rising) {
+      dip = std::min(dip, size);
+    } else if (size < top - least_rise) {
+      visit(top_at);
+      rising = false;
+      dip = size;
+    }
+  });
+  if (rising && !cut.periodic() && to == place(cut.count() - 1)) visit(top_at);
+}
+
 }  // namespace
 
 MainLobe main_lobe(const Cut& cut, const Beam& beam) {
@@ -158,18 +206,20 @@ double sidelobe_power(const Cut& cut, const Beam& beam, const MainLobe& lobe) {
 
 double mean_sidelobe_db(const Cut& cut, const Beam& beam, const MainLobe& lobe, double guard) {
   double sum_db = 0, peaks = 0;
+  const auto count = [&](double at) {
+    double distance = std::abs(at - beam.at);
+    if (cut.periodic()) distance = std::min(distance, place(cut.count()) - distance);
+    if (distance < guard) return;
+    const auto i = static_cast<Index>(std::round(at));
+    constexpr double kStep = 1.0 / kFine;
+    const Level peak = clear_of_ends(cut, i)
+                           ? cut.near(i).extreme(+1, at - kStep, at + kStep, at, kPlaceTolerance)
+                           : cut.refine(+1, i, 0, place(cut.count() - 1), kPlaceTolerance);
+    sum_db += 10 * std::log10(peak.power / beam.power);
+    ++peaks;
+  };
   for_each_side(cut, beam, lobe, [&](double from, double to) {
-    const auto first = static_cast<Index>(std::ceil(from));
-    const auto last = static_cast<Index>(std::floor(to));
-    for (Index i = first; i <= last; ++i) {
-      if (cut.power(i) <= kNoise * beam.power || !cut.is_extreme(+1, i, first, last)) continue;
-      const Level peak = cut.refine(+1, i, from, to, kLevelTolerance);
-      double distance = std::abs(peak.at - beam.at);
-      if (cut.periodic()) distance = std::min(distance, place(cut.count()) - distance);
-      if (distance < guard) continue;
-      sum_db += 10 * std::log10(peak.power / beam.power);
-      ++peaks;
-    }
+    for_each_peak(cut, from, to, kLeastRise * std::sqrt(beam.power), count);
   });
   return peaks > 0 ? sum_db / peaks : -kInfinity;
 }

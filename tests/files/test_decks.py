@@ -166,7 +166,11 @@ LINE = {"layout": "linear", "count": 4, "spacing": 0.23}
 @pytest.mark.parametrize(
     "source",
     [
-        {"array": LINE, "element": WIRES | {"driven": [2], "conductivity": 1e6}, "frequency": 1e8},
+        {
+            "array": LINE,
+            "element": WIRES | {"driven": [2], "conductivity_s_per_m": 1e6},
+            "frequency": 1e8,
+        },
         {"array": LINE, "element": WIRES, "beam": {"theta": 30}},
         {"array": LINE, "element": WIRES | {"drive": "current"}, "beam": {"theta": 30}},
         {"array": LINE, "element": WIRES, "weights": {"amplitude": [1, 0, 0.3, 0]}},

@@ -12,6 +12,7 @@ from beamsmith.plan.figures import FIGURES
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.cost import build_cost
 from beamsmith.problem.requirements import rankable
+from brute_force import unit
 
 ARRAYS = [
     {"layout": "linear", "count": 9},
@@ -93,8 +94,7 @@ def test_readings_are_near_the_true_figures(case):
     true, on_a_sheet = Assessment(problem, problem.decode(point)), problem.beam.two_dimensional
     for channel, row in enumerate(readings):
         for name in MEASURED:
-            # One tiny lobe between two samples moves a mean of decibels by any amount.
-            if name != "mean_sidelobe_db" and not (on_a_sheet and name in OF_THE_PEAK):
+            if not (on_a_sheet and name in OF_THE_PEAK):
                 tolerance = 0.3 if on_a_sheet and name == "sidelobe_db" else 0.01
                 expected = rankable(name, true.figure(name, channel))
                 assert row[FIGURES.index(name)] == pytest.approx(expected, abs=tolerance), name
@@ -127,6 +127,54 @@ def test_the_mean_side_lobe_of_dolphs_taper_is_its_level(backend):
     assert build_cost(problem).evaluate(problem.start_point[None])[0, 1] == pytest.approx(
         -30, abs=0.01
     )
+
+
+@pytest.mark.parametrize("apart_deg", [0.1, 1])
+def test_a_lobe_between_two_close_nulls_counts_in_the_mean(apart_deg, backend):
+    nulls = np.pi * np.sin(np.radians([17, 36.02, 36.02 + apart_deg, 65]))
+    amplitude = np.poly(np.exp(1j * np.concatenate([nulls, -nulls]))).real
+    spec = {
+        "array": {"layout": "linear", "count": 9},
+        "beam": {},
+        "weights": {"amplitude": amplitude},
+        "vary": {"amplitude": [-5, 5]},
+        "goal": {"minimize": "mean_sidelobe_db"},
+    }
+    lobes = np.linspace(nulls, np.append(nulls[1:], np.pi), 2001)
+    peaks = np.abs(np.polyval(amplitude, np.exp(1j * lobes))).max(axis=0) / abs(amplitude.sum())
+    expected = pytest.approx(20 * np.log10(peaks).mean(), abs=0.01)
+    assert bs.analyze(spec, backend=backend.name).figures.mean_sidelobe_db == expected
+    if apart_deg > 0.1:  # a search looks less closely
+        problem = load_problem(spec, backend.name)
+        assert build_cost(problem).evaluate(problem.start_point[None])[0, 1] == expected
+
+
+@pytest.mark.parametrize(
+    ("beam", "peak"), [((30, 45), (31, 44)), ((-30, 45), (-29.5, 47)), ((0, 0), (1, -120))]
+)
+def test_the_peak_of_a_slanting_lobe(beam, peak, backend):
+    array = {"layout": "planar", "count": [8, 3]}
+    steered = bs.analyze({"array": array, "beam": {"theta": peak[0], "phi": peak[1]}})
+    spec = {
+        "array": array,
+        "beam": {"theta": beam[0], "phi": beam[1]},
+        "weights": {"phase_deg": np.angle(steered.weights, deg=True)},
+        "vary": {"amplitude": [0, 1]},
+        "goal": {"minimize": [{"figure": name} for name in OF_THE_PEAK]},
+    }
+    problem = load_problem(spec, backend.name)
+    (readings,) = build_cost(problem).readings(problem.start_point[None])
+    theta, phi, error = (readings[FIGURES.index(name)] for name in OF_THE_PEAK)
+    expected = np.arccos(unit(*beam) @ unit(*peak))
+    assert unit(theta, phi) == pytest.approx(unit(*peak), abs=0.05 * expected)
+    assert np.radians(error) == pytest.approx(expected, rel=0.05)
+
+
+def test_builds_far_from_the_origin_have_the_same_lobes():
+    positions = [[50 + x / 2, 7] for x in range(8)]
+    spec = {"array": {"layout": "positions", "positions": positions}, "beam": BEAMS[0]}
+    spec |= {"limits": {"sidelobe_db": {"min": -12.85, "max": -12.75}}}
+    assert bs.tolerance(spec, position=1e-5, trials=20).met_share == 1
 
 
 def test_a_narrow_lobe_at_the_foot_of_the_skirt_is_not_missed():

@@ -31,13 +31,21 @@ def problem_of(tables, backend="core", threads=1):
 
 
 GEOMETRY = {"length": [0.42, 0.52], "spacing": [0.55, 0.8]}
+GROUND = {"ground": "perfect"}
+MONOPOLE = GROUND | {"axis": "z", "length": 0.24}
+ALONG_THE_GROUND = {"theta": 90, "region": "azimuth"}
 MOVING = {
     "lengths and gaps": spec(vary=GEOMETRY),
     "gaps alone": spec(element={"length": [0.5, 0.4, 0.45, 0.6]}, vary={"spacing": [0.3, 0.6]}),
     "a wide range of lengths": spec(vary={"length": [0.1, 1.4]}),
     "collinear": spec(element={"axis": "x"}, vary=GEOMETRY),
     "currents, losses and a band": spec(
-        element={"drive": "current", "conductivity": 1e3, "driven": [1, 3], "reference_ohms": 75},
+        element={
+            "drive": "current",
+            "conductivity_s_per_m": 1e3,
+            "driven": [1, 3],
+            "reference_ohms": 75,
+        },
         band=["13.5 MHz", "15 MHz"],
         vary=GEOMETRY | {"amplitude": [0.5, 1], "phase_deg": [-30, 30]},
     ),
@@ -48,6 +56,23 @@ MOVING = {
     ),
     "a feed switched off": spec(weights={"amplitude": [1, 0, 1, 1]}, vary=GEOMETRY),
     "a grid": spec({"layout": "planar", "count": [2, 2], "spacing": 0.6}, vary=GEOMETRY),
+    "far from the origin": spec(
+        {"layout": "positions", "positions": [[60 + x / 2, -9, 4] for x in range(5)]},
+        vary={"length": [0.42, 0.52]},
+        beam={"region": "elevation"},
+    ),
+    "level over a ground": spec(element=GROUND | {"height": 0.2}, vary=GEOMETRY),
+    "in line, low over a ground": spec(
+        element=GROUND | {"height": "50 cm", "axis": "x"}, vary=GEOMETRY, band=["15 MHz"]
+    ),
+    "upright over a ground": spec(
+        element=GROUND | {"height": 0.3, "axis": "z"}, beam=ALONG_THE_GROUND, vary=GEOMETRY
+    ),
+    "lossy monopoles": spec(
+        element=MONOPOLE | {"conductivity_s_per_m": 1e3, "driven": [1, 2], "drive": "current"},
+        beam={"theta": 80},
+        vary={"length": [0.2, 0.3], "spacing": [0.2, 0.4]},
+    ),
     "two on a circle": spec(
         {"layout": "circular", "count": 2, "spacing": 1.5}, vary={"spacing": [1.2, 2.5]}
     ),
@@ -83,6 +108,15 @@ def test_the_cost_is_the_same_on_the_reference_and_on_more_threads(name):
         (spec(element={"axis": "x"}, vary={"length": [0.4, 0.7]}), 1, 0),  # the ends meet
         (spec(vary={"spacing": [0.001, 0.5]}), 0, 1),  # the sides meet
         (spec(vary={"length": [0.005, 0.5]}), 0, 1),  # too thick for its length
+        (  # an end meets the ground
+            spec(
+                element=MONOPOLE | {"height": 0.25},
+                beam=ALONG_THE_GROUND,
+                vary={"length": [0.4, 0.6]},
+            ),
+            1,
+            0,
+        ),
     ],
 )
 def test_a_candidate_that_is_no_antenna_ranks_last(tables, bad, good, backend):
@@ -101,6 +135,9 @@ def test_a_candidate_that_is_no_antenna_ranks_last(tables, bad, good, backend):
         ({"length": [0.5, 0.5]}, r"\[element\] length: has 2 values"),
         ({"length": 0.6, "axis": "x"}, "wire 1 and wire 2 touch"),
         ({"radius": 0.05}, "too thick"),
+        (GROUND, "give their `height`"),
+        ({"height": 1}, 'add ground = "perfect"'),
+        (GROUND | {"height": -1}, "below the ground"),
     ],
 )
 def test_a_bad_wire_spec_is_refused(element, message):
@@ -134,6 +171,33 @@ def test_a_band_keeps_the_hardware_and_its_wavelengths():
     problem = problem_of(spec(band=["15.4 MHz"]))
     expected = bs.impedance_matrix(np.arange(4) * 0.66, 0.528, 0.0011, "y")
     np.testing.assert_allclose(problem.models(problem.given)[1].impedance_matrix(), expected)
+
+
+def test_an_upright_dipole_one_wavelength_over_a_ground():
+    element = GROUND | {"axis": "z", "length": 0.5, "height": 1}
+    one = bs.analyze(spec(LINE | {"count": 1}, element, beam={"theta": 90}))
+    assert one.figures.directivity_dbi == pytest.approx(8.25, abs=0.02)  # nec2c
+    assert one.positions[0] == pytest.approx([0, 0, 1])
+    assert one.to_dict()["ground"] == "perfect"
+
+
+def test_monopoles_are_halves_of_dipoles():
+    beam = {"theta": 90, "phi": 40, "region": "azimuth"}
+    halves = bs.analyze(spec(element=MONOPOLE, beam=beam))
+    whole = bs.analyze(spec(element={"axis": "z"}, beam=beam))
+    assert halves.impedance_ohms == pytest.approx(whole.impedance_ohms / 2, rel=1e-3)
+    assert halves.figures.gain_dbi == pytest.approx(whole.figures.gain_dbi + 3.0103, abs=1e-3)
+
+
+@nec2c.needs_nec2c
+@pytest.mark.parametrize(
+    ("element", "theta"), [(MONOPOLE, 80), (GROUND | {"height": 0.3}, 20)], ids=["feet", "level"]
+)
+def test_a_deck_exported_from_over_a_ground_has_the_same_gain(element, theta, tmp_path):
+    design = bs.analyze(spec(element=element, beam={"theta": theta}))
+    bs.export(design, tmp_path / "array.nec")
+    gain_dbi = nec2c.gain_of_deck((tmp_path / "array.nec").read_text())
+    assert design.figures.gain_dbi == pytest.approx(gain_dbi, abs=0.05)
 
 
 def test_an_impedance_matrix_in_one_call():

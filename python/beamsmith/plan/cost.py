@@ -23,6 +23,7 @@ class Layout:
     positions: Reals
     staggered: bool = False
     center: bool = False
+    height: float = 0.0  # the z of a layout that has no `positions`
 
 
 @dataclass(frozen=True)
@@ -98,11 +99,11 @@ class Survey:
     beam_theta_deg: float
     beam_phi_deg: float
     azimuth: bool
-    two_dimensional: bool
     guard_deg: float  # no peak nearer to the beam is a side lobe
     region: Arc | None
     widths: Arc | None  # a longer cut, where the main lobe may pass the end of the region
     cross: Arc | None
+    stencil: int  # the first of 3 × 3 directions round the beam, a row to each θ; −1 if none
     sidelobes: Zone | None  # where they are not simply what lies outside the cut's first minima
     zones: tuple[Zone, ...]
 
@@ -157,6 +158,9 @@ class MovingWires(Radiator):
     by_current: bool
     reference_ohms: float
     axis: Reals  # (3,)
+    origin: Reals  # (3,) to which phases are referred; it lies on the ground, if there is one
+    ground: bool  # a perfect one at z = 0, and the axis is then level or upright
+    half_length: float  # for a length of 1. A monopole is solved with its image, as one wire
     scale: float  # this frequency, as a multiple of the spec's
     clearance: float  # a candidate with wires nearer than this ranks last
     shortest: float  # and so does one with a wire shorter than this

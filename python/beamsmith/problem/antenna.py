@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from beamsmith.antenna.model import Model
+from beamsmith.antenna.pattern import Extent
 from beamsmith.arrays import Complexes, Indices, Reals
 from beamsmith.errors import InputError
 from beamsmith.kernels.backend import Backend
@@ -43,6 +44,16 @@ class Placement:
     layout: Layout
     gaps: Reals
     names: tuple[str, ...] | None = None
+
+    @property
+    def origin(self) -> Reals:
+        """About this point a field's phase turns slowly. Only a table can lie far off centre."""
+        positions = self.layout.positions
+        return Extent(positions).centre if len(positions) else np.zeros(3)
+
+    def raised(self, height: float) -> "Placement":
+        positions = self.layout.positions + np.array([0, 0, height])
+        return replace(self, layout=replace(self.layout, positions=positions, height=height))
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +120,7 @@ class Antenna(ABC):
 
     @property
     def ground(self) -> str | None:
-        """The ground that was used, "perfect" or "free", where a file could have asked for one."""
+        """The ground that was used, "perfect" or "free", where the model has a choice."""
         return None
 
     def symbol(self, name: str, low: float, high: float) -> Symbol:

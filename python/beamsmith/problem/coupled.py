@@ -1,11 +1,12 @@
 """Arrays of `kind = "wire"`: parallel wires that couple."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from beamsmith import limits
-from beamsmith.antenna.directions import tangents, unit_vectors
+from beamsmith.antenna.directions import above_horizon, tangents, unit_vectors
 from beamsmith.antenna.model import Model
 from beamsmith.antenna.wires import geometry
 from beamsmith.antenna.wires.cautions import cautions
@@ -24,6 +25,7 @@ from beamsmith.problem.antenna import Antenna, Hardware, Placement, Probe
 from beamsmith.problem.placement import spread_lengths
 from beamsmith.problem.spec.hardware import WireElement
 from beamsmith.problem.spec.values import wavelengths
+from beamsmith.reference.variables import place
 
 _NEGLIGIBLE = 1e-13
 
@@ -32,7 +34,9 @@ class CoupledWires(Antenna):
     def __init__(
         self, placement: Placement, frequency_hz: float | None, element: WireElement
     ) -> None:
-        super().__init__(placement, frequency_hz)
+        with blaming("[element] height"):
+            height = wavelengths(element.height, frequency_hz)
+        super().__init__(placement.raised(height), frequency_hz)
         limits.WIRE_UNKNOWNS.check(self.count)
         self.element = element
         self._axis = AXES[element.axis]
@@ -44,8 +48,13 @@ class CoupledWires(Antenna):
             self._radius = wavelengths(element.radius, frequency_hz)
         with blaming("[element] driven"):
             self._driven = _driven_indices(element.driven, self.count)
-        if element.conductivity and frequency_hz is None:
-            raise InputError("[element] conductivity: needs `frequency`")
+        if element.conductivity_s_per_m and frequency_hz is None:
+            raise InputError("[element] conductivity_s_per_m: needs `frequency`")
+        self._grounded = element.ground == "perfect"
+        on_the_ground = not place(self.placement.layout, placement.gaps)[:, 2].any()
+        self._monopoles = self._grounded and on_the_ground
+        if self._monopoles and element.axis != "z":
+            raise InputError("[element]: level wires would lie on the ground; give their `height`")
 
     @property
     def driven(self) -> Indices:
@@ -55,23 +64,39 @@ class CoupledWires(Antenna):
     def lengths(self) -> Reals:
         return self._lengths
 
+    @property
+    def ground(self) -> str:
+        return self.element.ground
+
     def structure(self, hardware: Hardware) -> Structure:
         element, metres = self.element, self._wavelength_m
-        return parallel_wires(
-            hardware.positions * metres,
+        gap = Gap(0, Gap(0).width / 2) if self._monopoles else Gap(0)
+        free = parallel_wires(
+            self._centres(hardware) * metres,
             hardware.lengths * metres,
             self._radius * metres,
             self._axis,
-            (Feed(Gap(i), element.drive, element.reference_ohms) for i in self._driven.tolist()),
-            element.conductivity or math.inf,
+            (
+                Feed(replace(gap, wire=wire), element.drive, element.reference_ohms)
+                for wire in self._driven.tolist()
+            ),
+            element.conductivity_s_per_m or math.inf,
         )
+        return replace(free, ground=self._grounded)
+
+    def _centres(self, hardware: Hardware) -> Reals:
+        """A position is where a wire is fed. A monopole's foot stays on the ground."""
+        if self._monopoles:
+            return np.column_stack([hardware.positions[:, :2], hardware.lengths / 2])
+        return hardware.positions
 
     def model(self, hardware: Hardware, ratio: float, backend: Backend) -> WireModel:
         return WireModel(self.structure(hardware), ratio * self._hertz, backend=backend)
 
     def extent(self, hardware: Hardware, ratio: float, backend: Backend) -> Reals:
-        steps = np.outer(hardware.lengths / 2, self._axis)
-        return ratio * np.vstack([hardware.positions - steps, hardware.positions + steps])
+        centres, steps = self._centres(hardware), np.outer(hardware.lengths / 2, self._axis)
+        ends = ratio * np.vstack([centres - steps, centres + steps])
+        return np.vstack([ends, ends * [1, 1, -1]]) if self._grounded else ends
 
     def warnings(self, hardware: Hardware, model: Model) -> list[str]:
         assert isinstance(model, WireModel)
@@ -85,38 +110,48 @@ class CoupledWires(Antenna):
         kernels, scale = wire_kernels(backend), probe.ratio
         level = LEVELS["converged" if probe.converged else "cheap"]
         shortest, longest = self._allowed_lengths(probe)
-        folded = bool(np.ptp(probe.typical.positions @ self._axis) < _NEGLIGIBLE)
+        # With its image, a monopole is a dipole in free space of twice its length, impedance
+        # and power.
+        twice = 2 if self._monopoles else 1
+        ground = self._grounded and not self._monopoles
+        abreast = bool(np.ptp(probe.typical.positions @ self._axis) < _NEGLIGIBLE)
+        folded = self._monopoles or (abreast and not (ground and self.element.axis == "z"))
         # One number of unknowns serves every candidate, so that the cost is smooth.
-        half_lengths = np.full(self.count, scale * longest / 2)
+        half_lengths = np.full(self.count, twice * scale * longest / 2)
         crowded = kernels.Wires(
             scale * probe.smallest.positions,
             np.tile(self._axis, (self.count, 1)),
             half_lengths,
             np.full(self.count, scale * self._radius),
             np.zeros(self.count, dtype=np.bool_),
-            np.empty((0, 4)),
+            np.array([[0.0, 0, 1, 0]])[: int(ground)],
         )
         rates = np.maximum(crowded.decay_rates()[0], geometry.SLOWEST_DECAY)
         unknowns = int(level.unknowns(half_lengths, rates, np.array(folded)).max())
         limits.WIRE_UNKNOWNS.check(unknowns * self.count)
 
         ohms_per_m = metal_ohms_per_m(
-            self.element.conductivity or math.inf,
+            self.element.conductivity_s_per_m or math.inf,
             self._radius * self._wavelength_m,
             scale * self._hertz,
         )
-        sizes = scale * shortest, scale * longest, scale * self._radius
+        sizes = twice * scale * shortest, twice * scale * longest, scale * self._radius
         ohms = ohms_per_m * self._wavelength_m / scale
         shares = np.array(tangents(probe.theta_deg, probe.phi_deg)) @ self._axis
+        if self._grounded:
+            shares *= math.sqrt(twice) * above_horizon(probe.theta_deg)
         largest = abs(shares).max(axis=1)
         return MovingWires(
             element_count=self.count,
             driven=self._driven,
             by_current=self.element.drive == "current",
-            reference_ohms=self.element.reference_ohms,
+            reference_ohms=twice * self.element.reference_ohms,
             axis=self._axis,
+            origin=self.placement.origin * [1, 1, not self._grounded],
+            ground=ground,
+            half_length=twice / 2,
             scale=scale,
-            clearance=max(2 * self._radius, 0.51 * geometry.SLOWEST_DECAY * longest),
+            clearance=max(2 * self._radius, 0.51 * geometry.SLOWEST_DECAY * twice * longest),
             shortest=shortest,
             longest=longest,
             folded=folded,

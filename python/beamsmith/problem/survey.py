@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from beamsmith.antenna.beam import Beam, Cut
-from beamsmith.antenna.directions import unit_vectors
+from beamsmith.antenna.directions import angles_of, tangents, unit_vectors
 from beamsmith.antenna.domains import Box, Domain, Mesh, Sky
 from beamsmith.antenna.pattern import Extent
 from beamsmith.arrays import Indices, Reals
@@ -19,6 +19,7 @@ from beamsmith.reference.cut import STENCIL
 _PER_LOBE_ON_AN_ARC = 6
 _PER_LOBE_ON_A_SHEET = 3.0
 _AMPLE_SAMPLES_ACROSS = 30
+_PER_LOBE_ON_A_STENCIL = 16
 
 _OF_THE_PEAK = {"peak_theta_deg", "peak_phi_deg", "pointing_error_deg"}
 _OF_THE_WIDTH = {"fnbw_deg", "hpbw_deg"}
@@ -50,10 +51,13 @@ class Surveyor:
         overruns = reach > 1 and beam.widths_cut != beam.region_cut
         of_region |= set() if overruns else _OF_THE_WIDTH
 
-        region = self._cut(beam.region_cut) if figures & of_region else None
+        # Tiny lobes weigh heavily in the mean, so they must stand clear of interpolation's error.
+        finer = 2 if "mean_sidelobe_db" in figures else 1
+        region = self._cut(beam.region_cut, finer) if figures & of_region else None
         widths = self._cut(beam.widths_cut) if overruns and figures & _OF_THE_WIDTH else None
         # The cross cut is read from magnitudes, which have corners at the nulls.
         cross = self._cut(beam.cross_cut, finer=3) if figures & of_cross else None
+        stencil = self._stencil() if beam.two_dimensional and figures & _OF_THE_PEAK else -1
         sidelobes = self._sidelobes() if "sidelobe_db" in figures and not by_minima else None
         levels = tuple(self._zone([r.zone], r.lowest) for r in zones if r.zone)
         return Survey(
@@ -62,11 +66,11 @@ class Surveyor:
             beam_theta_deg=beam.theta_deg,
             beam_phi_deg=beam.phi_deg,
             azimuth=beam.region == "azimuth",
-            two_dimensional=beam.two_dimensional,
             guard_deg=beam.guard_deg,
             region=region,
             widths=widths,
             cross=cross,
+            stencil=stencil,
             sidelobes=sidelobes,
             zones=levels,
         )
@@ -90,6 +94,12 @@ class Surveyor:
         beam_at = min(max(float(-offsets[0] / step_deg), 0.0), len(offsets) - 1.0)
         first = self._add(*cut.angles(offsets))
         return Arc(first, len(offsets), step_deg, cut.periodic, beam_at, mirrored)
+
+    def _stencil(self) -> int:
+        beam, step = self._beam, math.radians(self._extent.lobe_deg()) / _PER_LOBE_ON_A_STENCIL
+        grid = np.mgrid[-1:2, -1:2].reshape(2, -1).T
+        steps = step * np.array(tangents(beam.theta_deg, beam.phi_deg))
+        return self._add(*angles_of(beam.direction + grid @ steps))
 
     def _sidelobes(self) -> Zone:
         domains = self._beam.sidelobe_domains

@@ -32,13 +32,15 @@ class Uncoupled(Antenna):
     def moving(self, probe: Probe, backend: Backend) -> Radiator:
         model = self.model(probe.largest, probe.ratio, backend)
         components = model.element.field(probe.theta_deg, probe.phi_deg).T
-        components = components[components.any(axis=1)]
+        directions = probe.ratio * unit_vectors(probe.theta_deg, probe.phi_deg).T
+        recentring = np.exp(-2j * np.pi * (self.placement.origin @ directions))
+        components = components[components.any(axis=1)] * recentring
         nodes, node_weights = np.zeros((0, 3)), np.zeros(0)
         if probe.figures & {"directivity_dbi", "gain_dbi"}:
             nodes, node_weights = model.power_rule
         return MovingElements(
             self.count,
-            probe.ratio * unit_vectors(probe.theta_deg, probe.phi_deg).T,
+            directions,
             np.array([part for field in components for part in (field.real, field.imag)]),
             probe.ratio * nodes.T,
             node_weights,

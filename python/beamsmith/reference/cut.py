@@ -16,6 +16,8 @@ STENCIL = 9
 DENSE = 32  # points between one sample and the next
 THREE_DB_DOWN = 10**-0.3
 SAME_PLACE = 0.05
+FINE = 16  # of the dense points, those on which a lobe may show
+LEAST_RISE = 1e-7  # of a peak above the dips beside it, as a share of the beam's field
 
 
 @lru_cache(maxsize=8)
@@ -70,6 +72,31 @@ class Cut:
         tops = samples[(padded[1:-1] > padded[:-2]) & (padded[1:-1] >= padded[2:])]
         around = np.clip(tops[:, None] + np.arange(-DENSE, DENSE + 1), 0, len(height) - 1)
         return self.refine(around[np.arange(len(tops)), height[around].argmax(axis=1)])
+
+    def every_peak(self, start: float, stop: float, least_rise: float) -> tuple[Reals, Reals]:
+        """Like `peaks`, with those between the samples. Only the cut's own ends can be peaks."""
+        nearest, last = np.floor(self.places + 0.5), self.count - 1
+        clear = self.periodic | (np.minimum(nearest, last - nearest) > STENCIL // 2)
+        looked_at = self.places % np.where(clear, 1 / FINE, 1) == 0
+        (walk,) = np.nonzero(looked_at & (self.places >= start) & (self.places <= stop))
+        sizes = np.sqrt(self.power).tolist()
+        dip = 0.0 if start == 0 and not self.periodic else np.inf
+        tops: list[int] = []
+        top = None
+        for index in walk.tolist():
+            if sizes[index] > (dip + least_rise if top is None else sizes[top]):
+                top = index
+            elif top is None:
+                dip = min(dip, sizes[index])
+            elif sizes[index] < sizes[top] - least_rise:
+                tops.append(top)
+                top, dip = None, sizes[index]
+        if top is not None and stop == last and not self.periodic:
+            tops.append(top)
+        reaches = [DENSE // FINE if clear[top] else DENSE for top in tops]
+        around = [(max(top - n, 0), top + n + 1) for top, n in zip(tops, reaches, strict=True)]
+        highest = [low + np.argmax(self.power[low:high]) for low, high in around]
+        return self.refine(np.array(highest, dtype=np.intp))
 
 
 @dataclass(frozen=True)
@@ -150,10 +177,11 @@ class Lobes:
         return power if power > NOISE * self.beam_power else 0.0
 
     def mean_sidelobe_db(self, guard: float) -> float:
-        places, powers = np.hstack([np.empty((2, 0)), *(self.cut.peaks(*s) for s in self._sides())])
+        least_rise = LEAST_RISE * self.beam_power**0.5
+        peaks = [self.cut.every_peak(*side, least_rise) for side in self._sides()]
+        places, powers = np.hstack([np.empty((2, 0)), *peaks])
         distance = np.abs(places - self.beam_at)
         if self.cut.periodic:
             distance = np.minimum(distance, self.cut.count - distance)
-        counted = (distance >= guard) & (powers > NOISE * self.beam_power)
-        levels_db = 10 * np.log10(powers[counted] / self.beam_power)
+        levels_db = 10 * np.log10(powers[distance >= guard] / self.beam_power)
         return float(levels_db.mean()) if len(levels_db) else -np.inf

@@ -1,5 +1,8 @@
 """From a candidate's samples to its figures, whichever model made them."""
 
+import math
+from functools import cached_property
+
 import numpy as np
 
 from beamsmith.arrays import Reals
@@ -11,6 +14,7 @@ from beamsmith.reference.sheet import highest_on
 from beamsmith.reference.variables import Decoded
 
 SHOULDER_SLACK = 1e-3
+RIDGE = 0.02  # 1 − ρ² of a lobe too long to have one peak
 
 
 def _decibels(power: float, reference: float) -> float:
@@ -91,35 +95,49 @@ class Meter:
     def front_to_back_db(self) -> float:
         return _decibels(self.beam_power, self.power[1])
 
-    def _peak_offsets_deg(self) -> tuple[float, float]:
-        """How far the peak lies from the beam, along the cut and across it."""
+    def _offset_deg(self, arc: Arc | None) -> float:
+        lobes, step_deg = self._lobes(arc)
+        return (lobes.main_peak() - lobes.beam_at) * step_deg
 
-        def offset_deg(arc: Arc | None) -> float:
-            lobes, step_deg = self._lobes(arc)
-            return (lobes.main_peak() - lobes.beam_at) * step_deg
+    def _summit_deg(self, along: float, across: float) -> tuple[float, float]:
+        """The lobe's own peak from those of two cuts. Its curvature tells how it slants."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            f = np.log(self.power[self.survey.stencil :][:9] / self.beam_power).reshape(3, 3)
+            xx, yy = -f[0, 1] - f[2, 1], -f[1, 0] - f[1, 2]
+            xy = (f[0, 2] + f[2, 0] - f[0, 0] - f[2, 2]) / 4
+            if not (xx > 0 and yy > 0 and np.isfinite(xx + yy + xy)):
+                return along, across
+        if (roundness := 1 - xy**2 / (xx * yy)) > RIDGE:
+            return (along - xy / xx * across) / roundness, (across - xy / yy * along) / roundness
+        return xx * along / (xx + yy), yy * across / (xx + yy)  # the ridge's nearest point
 
-        across = offset_deg(self.survey.cross) if self.survey.two_dimensional else 0.0
-        return offset_deg(self.survey.region), across
-
-    def _sine(self) -> float:
-        return float(np.sin(np.radians(self.survey.beam_theta_deg)))
+    @cached_property
+    def _peak_deg(self) -> tuple[float, float, float]:
+        """θ and φ of the peak, and its angle from the beam."""
+        survey, along = self.survey, self._offset_deg(self.survey.region)
+        theta, phi = survey.beam_theta_deg, survey.beam_phi_deg
+        sine, cosine = math.sin(math.radians(theta)), math.cos(math.radians(theta))
+        if survey.azimuth:
+            half_chord = abs(sine * math.sin(math.radians(along) / 2))
+            return theta, phi + along, math.degrees(2 * math.asin(half_chord))
+        if survey.stencil < 0:
+            return theta + along, phi, abs(along)
+        offset = np.radians(self._summit_deg(along, self._offset_deg(survey.cross)))
+        angle, side = math.hypot(*offset), -1 if theta < 0 else 1
+        down, y = offset * np.sinc(angle / np.pi)
+        x, z = math.cos(angle) * sine + down * cosine, math.cos(angle) * cosine - down * sine
+        level, turn = math.hypot(x, y), math.atan2(0 if abs(y) < 1e-9 else side * y, side * x)
+        phi += 0 if level < 1e-6 else math.degrees(turn)
+        return side * math.degrees(math.atan2(level, z)), phi, math.degrees(angle)
 
     def peak_theta_deg(self) -> float:
-        along, _ = self._peak_offsets_deg()
-        return self.survey.beam_theta_deg + (0 if self.survey.azimuth else along)
+        return self._peak_deg[0]
 
     def peak_phi_deg(self) -> float:
-        along, across = self._peak_offsets_deg()
-        if self.survey.azimuth:
-            return self.survey.beam_phi_deg + along
-        return self.survey.beam_phi_deg + (across / self._sine() if self._sine() else 0)
+        return self._peak_deg[1]
 
     def pointing_error_deg(self) -> float:
-        along, across = self._peak_offsets_deg()
-        if self.survey.azimuth:
-            half_chord = abs(self._sine() * np.sin(np.radians(along) / 2))
-            return float(np.degrees(2 * np.arcsin(half_chord)))
-        return float(np.hypot(along, across))
+        return self._peak_deg[2]
 
     def taper_efficiency(self) -> float:
         amplitude = np.abs(self.hardware.amplitude[self.survey.driven])

@@ -15,19 +15,24 @@ def solve_candidate(
 ) -> tuple[Reals, float, float, Complexes, Complexes] | None:
     """The samples, the radiated and the accepted power, and the driven ports' volts and amperes.
 
-    None for wires that touch or are too thick.
+    None for wires that are too thick, or that touch one another or the ground.
     """
     count, size = plan.element_count, plan.unknowns
-    centres = plan.scale * hardware.positions
+    centres = plan.scale * (hardware.positions - plan.origin)
+    half_lengths = plan.half_length * hardware.lengths
+    mirrors = np.array([[*plan.axis, 0.0], [0, 0, 1, 0]])[[plan.folded, plan.ground]]
     wires = Wires(
         centres - plan.folded * np.outer(centres @ plan.axis, plan.axis),
         np.tile(plan.axis, (count, 1)),
-        plan.scale * hardware.lengths / 2,
+        plan.scale * half_lengths,
         np.full(count, plan.scale * plan.clearance / 2),
         np.full(count, plan.folded),
-        np.array([[*plan.axis, 0.0]])[: int(plan.folded)],
+        mirrors,
     )
     if hardware.lengths.min() < plan.shortest * (1 - 1e-12) or wires.first_clash():
+        return None
+    lowest = hardware.positions[:, 2] - half_lengths * abs(plan.axis[2])
+    if plan.ground and lowest.min() <= plan.clearance / 2:
         return None
 
     span = np.log(plan.longest / plan.shortest) or np.inf
@@ -49,10 +54,9 @@ def solve_candidate(
     volts = volts - gap_ohms * induced
     amperes = induced + shunt * volts
     fields = drive * volts[:, None] - np.einsum("wab,wb->wa", inner, moments)
-    places, _ = wires.dipoles(unknowns)
-    field = plan.dipole_field * (
-        phasors(places, plan.directions.T) @ np.resize(moments, len(places))
-    )
+    places, axes = wires.dipoles(unknowns)
+    with_images = np.resize(moments, len(places)) * (axes @ plan.axis)
+    field = plan.dipole_field * (phasors(places, plan.directions.T) @ with_images)
     return (
         np.vstack([field.real, field.imag]),
         FREE_SPACE_OHMS / (4 * np.pi) * float(np.vdot(moments, fields).real),

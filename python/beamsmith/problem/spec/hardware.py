@@ -21,6 +21,7 @@ from beamsmith.problem.spec.values import (
     Positive,
     Table,
     between,
+    coordinate,
     list_of,
     number,
     one_or_many,
@@ -29,6 +30,7 @@ from beamsmith.problem.spec.values import (
 )
 
 Axis: TypeAlias = Literal["x", "y", "z"]
+Ground: TypeAlias = Literal["perfect", "free"]
 
 
 class LinearArray(Table):
@@ -112,7 +114,7 @@ class FileArray(TableKeys):
 class DeckArray(Table):
     layout: Literal["nec"]
     path: FilePath
-    ground: Literal["perfect", "free"] | None = None
+    ground: Ground | None = None
     encoding: str | None = None
 
 
@@ -151,7 +153,15 @@ class WireElement(Table):
     driven: Counts | None = None
     drive: Literal["voltage", "current"] = "voltage"
     reference_ohms: Positive = 50.0
-    conductivity: Positive | None = None  # S/m
+    conductivity_s_per_m: Positive | None = None
+    ground: Ground = "free"
+    height: Annotated[float | str, BeforeValidator(coordinate)] = 0.0
+
+    @model_validator(mode="after")
+    def _height_above_a_ground(self) -> Self:
+        if "height" in self.model_fields_set and "ground" not in self.model_fields_set:
+            raise InputError('`height` is above a ground; add ground = "perfect"')
+        return self
 
 
 def _paths(value: Any, info: ValidationInfo) -> Path | tuple[Path, ...]:
