@@ -8,6 +8,7 @@ import signal
 import sys
 import time
 import traceback
+from collections import deque
 from pathlib import Path
 from types import FrameType
 
@@ -19,9 +20,16 @@ with atheris.instrument_imports(
 ):
     import targets
 from beamsmith import limits
+from beamsmith.formats.text import is_number
 
 WORK = Path(__file__).resolve().parents[1] / "build/fuzz"
 HANG_SECONDS = 10
+NUMBERS = [
+    f"{sign * x}" for x in (0, 1, 2, 3, 4, 6, 45, 90, 180, 360, 2**31, 2**64) for sign in (1, -1)
+]
+NUMBERS += [
+    f"{x}e{power}" for x in (1, -1, 2.5) for power in (-320, -160, -29, -9, -1, 9, 14, 29, 99)
+]
 # An antenna within the real limits may rightly take minutes, which would pass for a hang.
 SMALL_LIMITS = {limits.ELEMENTS: 500, limits.APERTURE: 50, limits.WIRE_UNKNOWNS: 500}
 
@@ -42,14 +50,16 @@ class Campaign:
         self.seconds, self.began = seconds, time.process_time()
         self.inputs = self.accepted = 0
         self.faults: set[str] = set()
+        self.readable: deque[bytes] = deque(maxlen=500)
+        self.seeds = [text.encode() for text in self.target.texts()]
         self.words = sorted({word for seed in self.target.texts() for word in targets.split(seed)})
 
     def run(self) -> None:
         corpus = self.folder / "corpus"
         corpus.mkdir(parents=True, exist_ok=True)
         targets.furnish(self.folder / "files")
-        for number, text in enumerate(self.target.texts()):
-            (corpus / f"seed{number}").write_bytes(text.encode())
+        for number, seed in enumerate(self.seeds):
+            (corpus / f"seed{number}").write_bytes(seed)
         signal.signal(signal.SIGPROF, hang)
         flags = ["-timeout=600", "-len_control=0", f"-artifact_prefix={self.folder}/"]
         atheris.Setup([sys.argv[0], str(corpus), *flags], self.feed, custom_mutator=self.mutate)
@@ -58,24 +68,32 @@ class Campaign:
     def mutate(self, data: bytes, most: int, seed: int) -> bytes:
         """A changed byte seldom gets past the syntax, so most changes are to words and lines."""
         dice = random.Random(seed)
-        if (share := dice.random()) < 0.3:
+        if dice.random() < 0.7:  # the corpus fills with files that are refused
+            data = dice.choice(dice.choice([self.seeds, *[self.readable or self.seeds] * 3]))
+        if (share := dice.random()) < 0.25:
             return atheris.Mutate(data, most)
         text = data.decode("latin-1")
-        if share < 0.45:
+        if share < 0.4:
             pieces = text.splitlines(keepends=True) or [""]
             pieces.insert(dice.randrange(len(pieces)), dice.choice(pieces) * dice.randrange(2))
             del pieces[(at := dice.randrange(len(pieces))) : at + dice.randrange(2)]
         else:
             pieces = targets.split(text)
             at = dice.randrange(0, min(len(pieces), dice.choice([120, len(pieces)])), 2)
-            pieces[at] = dice.choice(dice.choice([targets.WORDS, self.words]))
+            if share < 0.7:
+                at = dice.choice([k for k, word in enumerate(pieces) if is_number(word)] or [at])
+                pieces[at] = dice.choice(NUMBERS)
+            else:
+                pieces[at] = dice.choice(dice.choice([targets.WORDS, self.words]))
         return "".join(pieces).encode("latin-1", "replace")[:most]
 
     def feed(self, data: bytes) -> None:
         self.inputs += 1
         signal.setitimer(signal.ITIMER_PROF, HANG_SECONDS)
         try:
-            self.accepted += self.target.feed(data, self.folder / "files")
+            if self.target.feed(data, self.folder / "files"):
+                self.accepted += 1
+                self.readable.append(data)
         except (Exception, Hang) as error:
             self.save(data, error)
         signal.setitimer(signal.ITIMER_PROF, 0)
