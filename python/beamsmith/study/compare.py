@@ -17,7 +17,7 @@ from beamsmith.solve.journal import Journal
 from beamsmith.solve.run import Monitor, Run
 from beamsmith.solve.searching import default_evaluations
 from beamsmith.solve.settings import whole_number
-from beamsmith.study.executors import Cancellable, resume_tasks
+from beamsmith.study.executors import Cancellable, gather_tasks
 from beamsmith.study.standings import NO_GOAL, Result, Standings, curve_evaluations
 
 
@@ -83,15 +83,10 @@ def run_comparison(
     executor: Executor | None = None,
 ) -> Standings:
     trials = plan_trials(problem, methods, runs)
-    results: dict[int, Result] = {}
-
-    def receive(number: int, result: Result) -> None:
-        results[number] = result
-        monitor.progress(len(results), f"{len(results)} of {len(trials)} runs")
-
     monitor.stage("comparing", len(trials))
-    resume_tasks(
-        trials, receive, journal, Result, threads=problem.backend.threads, executor=executor
+    threads = problem.backend.threads
+    results = gather_tasks(
+        trials, monitor, journal, Result, threads=threads, executor=executor, noun="runs"
     )
     goal = problem.goal
     return Standings(
@@ -100,5 +95,5 @@ def run_comparison(
         maximize=bool(goal and goal.maximize),
         resolution=goal.resolution if goal else 1,
         evaluations=trials[0].run.evaluations or 0,
-        runs=tuple(results[number] for number in range(len(trials))),
+        runs=tuple(results),
     )

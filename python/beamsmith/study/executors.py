@@ -68,6 +68,27 @@ def resume_tasks(
     run_tasks([tasks[number] for number in missing], keep, threads=threads, executor=executor)
 
 
+def gather_tasks(
+    tasks: Sequence[Callable[[], Result]],
+    monitor: Monitor,
+    journal: Journal,
+    kind: type[Result],
+    *,
+    threads: int,
+    executor: Executor | None = None,
+    noun: str = "",
+) -> list[Result]:
+    """The results of `resume_tasks` in order. With a `noun`, the monitor counts them in words."""
+    results: dict[int, Result] = {}
+
+    def receive(number: int, result: Result) -> None:
+        results[number] = result
+        monitor.progress(len(results), noun and f"{len(results)} of {len(tasks)} {noun}")
+
+    resume_tasks(tasks, receive, journal, kind, threads=threads, executor=executor)
+    return [results[number] for number in range(len(tasks))]
+
+
 class Cancellable(Monitor):
     """The monitor of a solver that runs inside a task."""
 

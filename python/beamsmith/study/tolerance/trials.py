@@ -14,7 +14,7 @@ from beamsmith.plan.cost import Plan
 from beamsmith.problem.outcome import Outcome
 from beamsmith.solve.journal import Journal
 from beamsmith.solve.run import Monitor
-from beamsmith.study.executors import resume_tasks, stop_if_cancelled
+from beamsmith.study.executors import gather_tasks, stop_if_cancelled
 from beamsmith.study.tolerance.bench import Bench, Reader, Readings, joined
 from beamsmith.study.tolerance.fast import FastReader, trial_plan
 from beamsmith.study.tolerance.findings import Findings, Sample, envelope_of
@@ -129,16 +129,11 @@ class Study:
         ]
 
     def run(self, monitor: Monitor, journal: Journal, executor: Executor | None = None) -> Findings:
-        tallies: dict[int, Tally] = {}
-
-        def receive(number: int, tally: Tally) -> None:
-            tallies[number] = tally
-            monitor.progress(len(tallies))
-
         monitor.stage("trials", len(self.tasks))
         threads = self.design.problem.backend.threads
-        resume_tasks(self.tasks, receive, journal, Tally, threads=threads, executor=executor)
-        return self.gather([tallies[number] for number in range(len(self.tasks))])
+        return self.gather(
+            gather_tasks(self.tasks, monitor, journal, Tally, threads=threads, executor=executor)
+        )
 
     def gather(self, tallies: list[Tally]) -> Findings:
         """From each task's result, in the order of the tasks."""

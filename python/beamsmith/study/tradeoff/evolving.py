@@ -25,7 +25,7 @@ from beamsmith.solve.journal import Journal
 from beamsmith.solve.methods import NSGA2
 from beamsmith.solve.run import Run
 from beamsmith.solve.searching import corrected
-from beamsmith.study.executors import Cancellable, resume_tasks, stop_if_cancelled
+from beamsmith.study.executors import Cancellable, gather_tasks, stop_if_cancelled
 from beamsmith.study.tradeoff.front import Front, Point, measurable, measure
 
 # A descent by CMA-ES is worth making with this many evaluations per variable.
@@ -203,16 +203,9 @@ class _Evolution:
         journal: Journal,
         kind: type[Result],
     ) -> list[Result]:
-        results: dict[int, Result] = {}
-
-        def receive(number: int, result: Result) -> None:
-            results[number] = result
-            self._run.monitor.progress(len(results))
-
-        self._run.monitor.stage(words, len(tasks))
-        threads = self._problem.backend.threads
-        resume_tasks(tasks, receive, journal, kind, threads=threads, executor=self._executor)
-        return [results[number] for number in range(len(tasks))]
+        monitor, threads = self._run.monitor, self._problem.backend.threads
+        monitor.stage(words, len(tasks))
+        return gather_tasks(tasks, monitor, journal, kind, threads=threads, executor=self._executor)
 
 
 def evolve_front(
