@@ -160,6 +160,8 @@ def test_a_cut_is_enough_to_design_in_that_cut_and_no_more(tmp_path):
     for method in ("convex", "de"):
         with pytest.raises(bs.InputError, match="directivity_dbi"):
             bs.design(spec | {"goal": {"maximize": "directivity_dbi"}}, method=method)
+        with pytest.raises(bs.InputError, match=r"cannot tell `front_to_back_db`|cover"):
+            bs.design(spec | {"goal": {"maximize": "front_to_back_db"}}, method=method)
         with pytest.raises(bs.InputError, match="cover"):
             bs.design(spec | {"null": [{"theta": 30, "phi": 40, "depth_db": -40}]}, method=method)
 

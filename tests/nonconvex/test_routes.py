@@ -168,6 +168,15 @@ def test_a_search_warns_of_superdirective_weights(method):
     assert f"white-noise gain is {10 * np.log10(gain):.1f} dB" in outcome.notes[0]
 
 
+@pytest.mark.parametrize(
+    "vary",
+    [{"amplitude": [0.8, 0.9], "amplitude_step_db": 3}, {"phase_deg": [-5, 5], "phase_bits": 2}],
+)
+def test_a_range_that_holds_no_step_is_refused(vary):
+    with pytest.raises(InputError, match="widen"):
+        designed(line(4, vary), 100)
+
+
 def test_threads_change_nothing():
     one, two = (designed(MIXTURES["planar thinning"], 20_000, threads) for threads in (1, 2))
     np.testing.assert_array_equal(one.hardware.weights, two.hardware.weights)

@@ -11,6 +11,7 @@ from beamsmith.problem.antenna import Antenna
 from beamsmith.problem.requirements import limit_range
 from beamsmith.problem.spec import Spec
 from beamsmith.problem.spec.values import wavelengths
+from beamsmith.problem.spec.wishes import Vary
 from beamsmith.reference.variables import nearest_step, place
 
 _SAME_PLACE = 1e-6
@@ -96,12 +97,30 @@ def _stepped(amplitude: Reals, step_db: float) -> Reals:
     return stepped
 
 
+def _check_steps(vary: Vary) -> None:
+    """A design would have to leave a range that holds no step."""
+    (low, high), step_db = vary.amplitude or (0, 0), vary.amplitude_step_db
+    if step_db and 0 < low < high:
+        lowest, highest = (20 * math.log10(end) / step_db for end in (low, high))
+        if math.ceil(lowest - 1e-9) > highest + 1e-9:
+            raise InputError(
+                f"[vary]: no multiple of {step_db:g} dB lies within `amplitude`; widen its range"
+            )
+    low, high = vary.phase_deg or (0, 0)
+    if vary.phase_bits and 0 < high - low < (step_deg := 360 / 2**vary.phase_bits):
+        raise InputError(
+            f"[vary]: `phase_deg` spans less than one step of {step_deg:g}°; "
+            "widen it, or raise `phase_bits`"
+        )
+
+
 def build_variables(
     spec: Spec, antenna: Antenna, amplitude: Reals, phase_deg: Reals | None, steering: Reals
 ) -> Variables:
     """`amplitude` and `phase_deg` are the given weights; `steering` applies where no phase is."""
     vary, layout, gaps = spec.vary, antenna.placement.layout, antenna.placement.gaps
     count = antenna.count
+    _check_steps(vary)
     spacing = _length_bounds("spacing", vary.spacing, antenna, len(gaps) > 0)
     length = _length_bounds("length", vary.length, antenna, len(antenna.lengths) > 0)
     driven = np.isin(np.arange(count), antenna.driven)

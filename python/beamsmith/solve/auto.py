@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from beamsmith.errors import InputError
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
-from beamsmith.problem.requirements import TOLERANCE
 from beamsmith.solve import convex
 from beamsmith.solve.noise_gain import HELD_BACK, is_superdirective
 from beamsmith.solve.nonconvex import nonconvex_design
@@ -12,6 +12,8 @@ from beamsmith.solve.run import Run
 
 # Beyond this a search takes far longer than the programs did, and seldom meets what they missed.
 _MOST_VARIABLES_IN_DOUBT = 40
+# The nearest design of the programs is itself found only to 0.1°.
+_CLEARLY_NEARER = 0.1
 
 
 def auto_design(problem: Problem, run: Run) -> Outcome:
@@ -20,13 +22,16 @@ def auto_design(problem: Problem, run: Run) -> Outcome:
     solved = convex.convex_design(problem, run)
     if run.interrupted or not _search_might_meet(solved):
         return solved
-    searched = nonconvex_design(problem, run)
-    better = searched.assessment.rank[0] < solved.assessment.rank[0] - TOLERANCE
+    try:
+        searched = nonconvex_design(problem, run)
+    except InputError:  # a search samples more of the sky than an imported pattern may cover
+        return solved
+    found = searched.assessment
+    better = found.met or found.rank[0] < solved.assessment.rank[0] - _CLEARLY_NEARER
     if not better or is_superdirective(searched):
         return replace(solved, notes=(HELD_BACK,) * (better or HELD_BACK in solved.notes))
     # The bound covers every allowed design, however it was found.
-    advice = () if searched.assessment.met else solved.advice
-    return replace(searched, bound=solved.bound, advice=advice)
+    return replace(searched, bound=solved.bound, advice=() if found.met else solved.advice)
 
 
 def _search_might_meet(solved: Outcome) -> bool:

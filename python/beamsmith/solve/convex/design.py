@@ -6,11 +6,12 @@ import numpy as np
 
 from beamsmith.errors import InputError
 from beamsmith.problem.antenna import Hardware
+from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
 from beamsmith.solve.convex.attempts import Attempt, best_attempt
 from beamsmith.solve.convex.diagnosis import Diagnosis, diagnose, tolerated
-from beamsmith.solve.convex.formulation import Formulation
+from beamsmith.solve.convex.formulation import Formulation, cannot_tell
 from beamsmith.solve.convex.proof import proven_floor
 from beamsmith.solve.convex.scope import SCALES, is_left_out, obstacle, weights_obstacle
 from beamsmith.solve.convex.sequence import LEAST_RATIO, Options, Settled
@@ -69,6 +70,14 @@ def _notes(found: Attempt, outcome: Outcome) -> tuple[str, ...]:
     return tuple(notes)
 
 
+def _check_known(found: Assessment) -> None:
+    """An imported pattern may lack the directions that a figure needs."""
+    goal, values = found.problem.goal, {c.requirement.name: c.reached for c in found.checks}
+    for name, value in (values | ({goal.name: found.value_of(goal)} if goal else {})).items():
+        if found.has_beam and np.isnan(value):
+            raise cannot_tell(name)
+
+
 def convex_design(problem: Problem, run: Run) -> Outcome:
     if reason := obstacle(problem):
         raise InputError(
@@ -87,6 +96,7 @@ def convex_design(problem: Problem, run: Run) -> Outcome:
         run.monitor.stage("cone programs")
         found = best_attempt(problem, geometry, replace(plain, watch=watch))
         outcome = Outcome(problem, found.hardware, "convex", _route(found.formulation))
+        _check_known(outcome.assessment)
         if found.excess <= 1:
             run.monitor.stage("proving a bound")
             outcome = replace(outcome, bound=_bound(found))

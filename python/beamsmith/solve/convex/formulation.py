@@ -20,9 +20,13 @@ from beamsmith.solve.convex.widths import FirstNullWidth, HalfPowerWidth, PeakWi
 from beamsmith.solve.convex.zones import Ceiling, Floor, FreeSidelobes
 
 
+def cannot_tell(figure: str) -> InputError:
+    return InputError(f"this antenna's model cannot tell `{figure}`; leave it out of the spec")
+
+
 def _known(matrix: Complexes | None, figure: str) -> Complexes:
     if matrix is None:
-        raise InputError(f"this antenna's model cannot tell `{figure}`; leave it out of the spec")
+        raise cannot_tell(figure)
     return matrix
 
 
