@@ -29,6 +29,10 @@ class Cost:
     other gets `ceiling` × (1 + its violation), which is above all of those.
     """
 
+    bounds: list[tuple[float, float]]
+    """(0, 1) for each variable, which is a share of its range in `[vary]`."""
+    ceiling: float
+
     def __init__(self, problem: Problem) -> None:
         if problem.variables.dimension == 0:
             raise InputError("[vary] leaves nothing free, so there is nothing to search")
@@ -38,7 +42,6 @@ class Cost:
         self._cost = build_cost(problem)
         self._lock = threading.Lock()  # the core's scratch memory serves one caller at a time
         self.bounds = [(0.0, 1.0)] * problem.variables.dimension
-        """Each variable is a share of its range in `[vary]`."""
         self.ceiling = 1 + sum(
             abs(term.weight) * (_furthest(term.figure) + abs(term.target or 0))
             for term in (problem.goal.terms if problem.goal else ())

@@ -99,6 +99,7 @@ class Optimizer:
 
     @property
     def best(self) -> Minimum:
+        """The best point so far."""
         search = self._search
         found = search.improvements
         violation, value = search.best_score.tolist()

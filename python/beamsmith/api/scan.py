@@ -17,7 +17,7 @@ from beamsmith.files.documents import finite_columns, json_text
 from beamsmith.formats.table import format_table
 from beamsmith.problem.outcome import Outcome
 from beamsmith.solve.run import Monitor
-from beamsmith.study.scan import run_scan, usual_angles
+from beamsmith.study.scan import Scan, run_scan, usual_angles
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,6 +31,8 @@ class ScannedDesign(Design):
 
     `save` also writes `scan.csv` and `scan.json`, and as its report `scan.png` and `scan.html`.
     """
+
+    scan: Scan
 
     def __init__(self, outcome: Outcome, angles: ArrayLike | None, monitor: Monitor) -> None:
         super().__init__(outcome)
