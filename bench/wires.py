@@ -20,13 +20,14 @@ from functools import partial
 import numpy as np
 
 import beamsmith as bs
+from beamsmith.antenna.wires.model import WireModel
 from beamsmith.antenna.wires.parallel import AXES, parallel_wires
 from beamsmith.arrays import Reals
 from beamsmith.kernels.backend import Backend
 from beamsmith.plan.figures import FIGURES
 from beamsmith.problem.cost import build_cost
 from beamsmith.problem.problem import build_problem
-from beamsmith.wires import Feed, Gap, Structure, WireModel
+from beamsmith.wires import Feed, Gap, Structure
 from wires_rivals import BLOCK, DENSE, Answer, Solver
 
 PACKAGES = ("PyNEC", "momwire")

@@ -1,6 +1,6 @@
 """The hardware of a wire antenna, in SI units and apart from the frequency that it is solved at.
 
-These are plain records. `WireModel` checks them, and its messages use each wire's `name`.
+These are plain records. They are checked when they are solved, and messages use each wire's `name`.
 """
 
 import math
@@ -107,4 +107,5 @@ class Structure:
     ground: bool = False  # a perfect conductor at z = 0
 
     def wire_name(self, index: int) -> str:
+        """What messages call the wire with this index into `wires`."""
         return self.wires[index].name or f"wire {index + 1}"
