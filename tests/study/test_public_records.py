@@ -19,7 +19,7 @@ def comparison():
 def tolerance():
     found = bs.tolerance(SPEC, trials=3)
     parts = found.figures["gain_dbi"], found.requirements[0], found.failures[0]
-    return [found, found.errors, found.envelope, *parts, bs.analyze(SPEC, scan=[0]).scan]
+    return [found, found.errors, found.envelope, *parts, bs.analyze(SPEC, scan_angles=[0]).scan]
 
 
 @pytest.mark.parametrize(

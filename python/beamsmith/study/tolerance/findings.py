@@ -156,6 +156,7 @@ class Findings:
 
     @property
     def trials(self) -> int:
+        """How many builds were drawn."""
         return len(self._builds)
 
     @property
@@ -170,6 +171,7 @@ class Findings:
 
     @property
     def met_share(self) -> float:
+        """The share of the builds, from 0 to 1, that keep every limit."""
         return float(self._builds.met.mean())
 
     @property
