@@ -21,6 +21,7 @@ Layout read_layout(const Record& layout) {
           layout.flag("staggered"),
           layout.flag("center"),
           layout.real("height"),
+          layout.index("axis"),
           layout.array<Matrix>("positions")};
 }
 

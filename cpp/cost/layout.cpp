@@ -10,6 +10,15 @@ void place_on_circle(double circumference, double arc, Matrix& positions, Index 
   positions(1, element) = im * circumference / kTwoPi;
 }
 
+void place_line(Index axis, const Vector& gaps, double height, Matrix& positions) {
+  double along = -gaps.sum() / 2;
+  for (Index i = 0; i <= gaps.size(); ++i) {
+    positions.col(i) = Point(0, 0, height);
+    positions(axis, i) += along;
+    if (i < gaps.size()) along += gaps[i];
+  }
+}
+
 void place_grid(Index columns, Index rows, bool staggered, const Vector& gaps, Matrix& positions) {
   const double width = gaps.head(columns - 1).sum();
   // Alternate rows move a quarter of the mean gap each way, which keeps the array centred.
@@ -66,7 +75,7 @@ void Layout::place(const Vector& gaps, Matrix& placed) const {
       for (Index i = 0; i < gaps.size(); ++i) placed(i) = positions(i) + gaps[i];
       break;
     case Kind::kLine:
-      place_grid(counts[0], 1, false, gaps, placed);
+      place_line(axis, gaps, height, placed);
       break;
     case Kind::kGrid:
       place_grid(counts[0], counts[1], staggered, gaps, placed);

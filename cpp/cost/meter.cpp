@@ -67,8 +67,14 @@ bool Meter::read(const Hardware& hardware, const Response& response, double* rea
   samples_.first = response.samples.data();
   beam_power_ = samples_.dot(0, 0);
   if (!(beam_power_ > 0 && std::isfinite(beam_power_))) return false;
-  read_cuts(readings);
-  if (survey_->sidelobes) readings[kSidelobe] = level_db(zone_power(*survey_->sidelobes));
+  const double in_the_cut = read_cuts(readings);
+  if (survey_->sidelobes) {
+    // See `with_the_cut` in `beamsmith/reference/sheet.py`.
+    const double on_a_ridge = in_the_cut < beam_power_ / 2 ? in_the_cut : 0;
+    readings[kSidelobe] = level_db(std::max(zone_power(*survey_->sidelobes), on_a_ridge));
+  } else if (wanted_[kSidelobe]) {
+    readings[kSidelobe] = level_db(in_the_cut);
+  }
   if (wanted_[kDirectivity]) readings[kDirectivity] = -level_db(response.radiated);
   if (wanted_[kGain]) readings[kGain] = -level_db(response.accepted);
   if (wanted_[kFrontToBack]) readings[kFrontToBack] = -level_db(samples_.dot(1, 1));
@@ -113,7 +119,9 @@ double Meter::zone_power(const Zone& zone) {
   return power;
 }
 
-void Meter::read_cuts(double* figures) {
+// Returns the power of the highest side lobe in the cut, where minima end the main lobe.
+double Meter::read_cuts(double* figures) {
+  double sidelobe = 0;
   const double across_deg = read_cross(figures);
   const auto read_widths = [&](const Arc& arc, const Cut& cut, const MainLobe& lobe) {
     figures[kFnbw] = width_deg(lobe.width(), arc);
@@ -124,9 +132,7 @@ void Meter::read_cuts(double* figures) {
     const Beam beam = beam_on(*arc);
     const MainLobe lobe = main_lobe(cut, beam);
     if (!survey_->widths) read_widths(*arc, cut, lobe);
-    if (wanted_[kSidelobe] && !survey_->sidelobes) {
-      figures[kSidelobe] = level_db(sidelobe_power(cut, beam, lobe));
-    }
+    if (wanted_[kSidelobe] && survey_->guard_deg == 0) sidelobe = sidelobe_power(cut, beam, lobe);
     if (wanted_[kMeanSidelobe]) {
       const double guard = survey_->guard_deg / arc->step_deg;
       figures[kMeanSidelobe] = std::max(mean_sidelobe_db(cut, beam, lobe, guard), -kFurthestDb);
@@ -139,6 +145,7 @@ void Meter::read_cuts(double* figures) {
     const Cut cut = cut_along(*arc);
     read_widths(*arc, cut, main_lobe(cut, beam_on(*arc)));
   }
+  return sidelobe;
 }
 
 // Returns how far the peak lies from the beam along the cross cut, where that counts.

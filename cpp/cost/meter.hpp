@@ -81,7 +81,7 @@ class Meter {
   [[nodiscard]] Beam beam_on(const Arc& arc) const;
   [[nodiscard]] double level_db(double power) const;
   double zone_power(const Zone& zone);
-  void read_cuts(double* figures);
+  double read_cuts(double* figures);
   double read_cross(double* figures);
   void read_peak(double along_deg, double across_deg, double* figures) const;
   [[nodiscard]] Eigen::Vector2d summit(double along, double across) const;

@@ -110,6 +110,7 @@ void Variables::validate() const {
                       layout.kind == Layout::Kind::kDisplaced;
   require(listed || layout.counts.size() == axes, "the layout has the wrong number of counts");
   for (const Index count : layout.counts) require(count > 0 && count < (1 << 30), "a bad count");
+  require(layout.axis >= 0 && layout.axis < 3, "no such axis");
   require(layout.positions.rows() == 3, "positions must have three coordinates");
   const Index elements = layout.elements();
   require(elements > 0 && base_phase_deg.size() == elements, "each element needs a phase");

@@ -32,6 +32,7 @@ struct Layout {
   bool staggered;
   bool center;
   double height;
+  Index axis;
   Matrix positions;
 
   [[nodiscard]] Index elements() const;

@@ -1,4 +1,5 @@
 from dataclasses import asdict
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 
 import beamsmith as bs
 import brute_force
+from beamsmith.antenna.beam import Region
 from brute_force import db, unit
 from support import SHARED, shared_rows
 
@@ -232,7 +234,8 @@ def test_a_ring_and_its_beam_turn_together(phi):
     assert_same_figures(ring(3 + 67.5), ring(3 + phi), but=["peak_phi_deg"])
 
 
-@given(SEEDS, st.sampled_from(ELEMENTS), st.sampled_from(["elevation", "azimuth", "sphere"]))
+@pytest.mark.filterwarnings("ignore:.*ends at the horizon")
+@given(SEEDS, st.sampled_from(ELEMENTS), st.sampled_from(get_args(Region)))
 def test_the_reference_measures_the_same(seed, element, region):
     positions, weights = random_array(seed, (40, 10), size=(1.5, 1.5, 0.5))
     spec = spec_of(positions, weights, {"theta": 40, "phi": 10, "region": region}, element)

@@ -19,6 +19,26 @@ def test_a_line_rises_in_x_about_the_origin():
     assert xy({"layout": "linear", "count": 3, "spacing": [1, 3]}) == pytest.approx([-2, -1, 2])
 
 
+@pytest.mark.parametrize("axis", range(3))
+def test_a_line_lies_along_its_axis(axis, backend):
+    spec = {
+        "array": {"layout": "linear", "count": 3, "spacing": [1, 3], "axis": "xyz"[axis]},
+        "beam": {"theta": 80, "phi": 50},
+        "vary": {"spacing": [1, 3]},
+        "goal": {"minimize": "aperture"},
+    }
+    expected = pytest.approx(np.outer([-2, -1, 2], np.eye(3)[axis]))
+    assert bs.analyze(spec).positions == expected
+    assert bs.cost(spec, backend=backend.name).design([0, 1]).positions == expected
+
+
+def test_a_radius_stands_for_the_arcs():
+    circle = {"layout": "circular", "count": 4, "radius": "60 cm"}
+    assert xy(circle, frequency=299_792_458) == pytest.approx([0.6, 0.6j, -0.6, -0.6j])
+    rings = {"layout": "rings", "count": [2, 4], "radius": [1, 2]}
+    assert xy(rings) == pytest.approx([1, -1, 2, 2j, -2, -2j])
+
+
 def test_a_length_with_a_unit_follows_the_frequency():
     array = {"layout": "linear", "count": 2, "spacing": "15 mm"}
     assert xy(array, frequency="10 GHz")[1] == pytest.approx(0.0075 * 1e10 / 299_792_458)

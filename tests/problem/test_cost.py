@@ -17,6 +17,7 @@ from brute_force import unit
 ARRAYS = [
     {"layout": "linear", "count": 9},
     {"layout": "linear", "count": 14, "spacing": 0.6},
+    {"layout": "linear", "count": 10, "axis": "z"},
     {"layout": "planar", "count": [4, 4], "lattice": "triangular"},
     {"layout": "circular", "count": 10},
     {"layout": "rings", "count": [4, 8], "center": True},
@@ -31,6 +32,8 @@ BEAMS = [
     {"region": "elevation"},
     {"region": "elevation", "width_deg": 40},
     {"theta": -25, "phi": 10, "region": "elevation"},
+    {"theta": 70, "region": "vertical"},
+    {"theta": -65, "region": "vertical", "width_deg": 40},
     {"theta": 60, "phi": 170, "region": "azimuth"},
     {"theta": 60, "region": "azimuth", "width_deg": 70},
     {"region": "hemisphere", "width_deg": 60},

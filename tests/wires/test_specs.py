@@ -68,6 +68,12 @@ MOVING = {
     "upright over a ground": spec(
         element=GROUND | {"height": 0.3, "axis": "z"}, beam=ALONG_THE_GROUND, vary=GEOMETRY
     ),
+    "a column over a ground": spec(
+        LINE | {"axis": "z"}, GROUND | {"height": 1.6}, beam={"theta": 80}, vary=GEOMETRY
+    ),
+    "a collinear column": spec(
+        LINE | {"axis": "z"}, {"axis": "z"}, beam={"theta": 95}, vary=GEOMETRY
+    ),
     "lossy monopoles": spec(
         element=MONOPOLE | {"conductivity_s_per_m": 1e3, "driven": [1, 2], "drive": "current"},
         beam={"theta": 80},

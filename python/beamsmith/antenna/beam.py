@@ -11,7 +11,7 @@ from beamsmith.antenna.directions import above_horizon, angles_of, tangents, uni
 from beamsmith.antenna.domains import FEWEST_SAMPLES, Box, Domain, Sky
 from beamsmith.arrays import Reals
 
-Region: TypeAlias = Literal["elevation", "azimuth", "hemisphere", "sphere"]
+Region: TypeAlias = Literal["elevation", "vertical", "azimuth", "hemisphere", "sphere"]
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,14 @@ class Beam:
         return Cut(self, "theta", centre - 90 - self.theta_deg, centre + 90 - self.theta_deg)
 
     @property
-    def _vertical(self) -> Cut:
+    def _meridian(self) -> Cut:
+        """From the zenith through the beam to the nadir, or to a ground."""
+        end = (90.0 if self.half_space else 180.0) * (-1 if self.theta_deg < 0 else 1)
+        return Cut(self, "theta", min(0, end) - self.theta_deg, max(0, end) - self.theta_deg)
+
+    @property
+    def _upright(self) -> Cut:
+        """All of the beam's vertical plane that can hold a field."""
         return self._elevation if self.half_space else Cut(self, "theta")
 
     @property
@@ -84,17 +91,19 @@ class Beam:
         """The region, or its elevation cut where it has two dimensions."""
         if self.region == "azimuth":
             return Cut(self, "phi")
-        return self._vertical if self.region == "sphere" else self._elevation
+        if self.region == "vertical":
+            return self._meridian
+        return self._upright if self.region == "sphere" else self._elevation
 
     @property
     def widths_cut(self) -> Cut:
         """The region's cut, continued so that an end-fire beam has two sides."""
-        return self.region_cut if self.region == "azimuth" else self._vertical
+        return self.region_cut if self.region == "azimuth" else self._upright
 
     @property
     def cross_cut(self) -> Cut:
         if self.region == "azimuth":
-            return self._vertical
+            return self._upright
         meets_horizon = self.half_space and abs(self.theta_deg) != 90
         return Cut(self, "cross", -90, 90) if meets_horizon else Cut(self, "cross")
 
@@ -111,13 +120,12 @@ class Beam:
         self, theta_deg: tuple[float, float] | None, phi_deg: tuple[float, float] | None
     ) -> Box:
         """A box of angles. The region supplies a range that is left out."""
-        theta, phi, cut = self.theta_deg, self.phi_deg, self._elevation
+        theta, phi, cut = self.theta_deg, self.phi_deg, self.region_cut
         own_theta, own_phi = {
-            "elevation": ((theta + cut.low_deg, theta + cut.high_deg), (phi, phi)),
             "azimuth": ((theta, theta), (phi - 180, phi + 180)),
             "hemisphere": ((0.0, 90.0), (phi - 180, phi + 180)),
             "sphere": ((0.0, 180.0), (phi - 180, phi + 180)),
-        }[self.region]
+        }.get(self.region, ((theta + cut.low_deg, theta + cut.high_deg), (phi, phi)))
         return Box(theta_deg or own_theta, phi_deg or own_phi)
 
     def sky(self, cone_deg: float = 0.0) -> Sky:

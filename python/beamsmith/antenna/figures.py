@@ -21,7 +21,7 @@ from beamsmith.kernels.backend import Backend
 from beamsmith.kernels.field import field_kernels
 from beamsmith.plan.figures import NEARLY_TOTAL, NOISE
 from beamsmith.reference.radiators import worst_vswr
-from beamsmith.reference.sheet import joined_to
+from beamsmith.reference.sheet import joined_to, with_the_cut
 
 _SAMPLES_PER_LOBE = 16
 _LONGEST_STEP_DEG = 0.25
@@ -192,9 +192,10 @@ class Gauge:
     def sidelobe_db(self) -> float:
         if (domains := self.beam.sidelobe_domains) is not None:
             return self.extreme_db(domains)
-        if self.beam.two_dimensional:
-            return self.level_db(self._sky_lobes[1])
-        return self.lobes(self.beam.region_cut).sidelobe_db
+        in_the_cut = self.lobes(self.beam.region_cut).sidelobe_db
+        if not self.beam.two_dimensional:
+            return in_the_cut
+        return with_the_cut(self.level_db(self._sky_lobes[1]), in_the_cut)
 
     @property
     def mean_sidelobe_db(self) -> float:

@@ -23,7 +23,8 @@ class Layout:
     positions: Reals
     staggered: bool = False
     center: bool = False
-    height: float = 0.0  # the z of a layout that has no `positions`
+    height: float = 0.0  # the z of the centre of a layout that has no `positions`
+    axis: int = 0  # along which a line lies
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ class Survey:
     beam_theta_deg: float
     beam_phi_deg: float
     azimuth: bool
-    guard_deg: float  # no peak nearer to the beam is a side lobe
+    guard_deg: float  # no peak nearer to the beam is a side lobe; 0 where minima end the main lobe
     region: Arc | None
     widths: Arc | None  # a longer cut, where the main lobe may pass the end of the region
     cross: Arc | None

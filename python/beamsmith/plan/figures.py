@@ -1,5 +1,7 @@
 """The names of the figures, in the order of a cost's readings, and where their scales end."""
 
+import math
+
 FIGURES = (
     "sidelobe_db",
     "mean_sidelobe_db",
@@ -22,5 +24,6 @@ FIGURES = (
 FURTHEST_DB = 300.0
 WIDEST_DEG = 360.0
 
+HALF_POWER_DB = -10 * math.log10(2)
 NOISE = 1e-22  # below this share of the beam's power, a sample is rounding error
 NEARLY_TOTAL = 0.9999  # a port that reflects more has no VSWR

@@ -1,9 +1,12 @@
 """Specs that are valid, but that a common slip explains better than an intention."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from beamsmith.antenna.figures import Gauge
+from beamsmith.antenna.pattern import Extent
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.spec import Spec
 
@@ -12,11 +15,18 @@ _USUAL_SPACING = (0.03, 4.0)
 _USUAL_SIZES = {"patch": (0.05, 1.0), "dipole": (0.03, 4.0), "wire": (0.03, 4.0)}
 _ABOVE_ANY_RIPPLE_DB = 10.0
 _ASTRAY_DB = 3.0
+_TALL = 0.25  # wavelengths
+_HIGHER_DB = 0.1
 
 
 def cautions(assessment: Assessment) -> list[str]:
     spec = assessment.problem.spec
-    return [*_bare_lengths(spec), *_lost_signs(spec), *_stray_beam(assessment)]
+    return [
+        *_bare_lengths(spec),
+        *_lost_signs(spec),
+        *_stray_beam(assessment),
+        *_blind_region(assessment),
+    ]
 
 
 def _bare_lengths(spec: Spec) -> Iterator[str]:
@@ -60,3 +70,23 @@ def _stray_beam(assessment: Assessment) -> Iterator[str]:
             f"the pattern is {db:.1f} dB higher elsewhere than in the direction of [beam]; the "
             "phases of [weights] are whole phases, to which no steering is added"
         )
+
+
+def _blind_region(assessment: Assessment) -> Iterator[str]:
+    problem, beam = assessment.problem, assessment.problem.beam
+    ports = Extent(assessment.hardware.positions[problem.antenna.driven])
+    across = ports.diameter(beam.region_cut.normal) < 1e-6 < ports.diameter()
+    if across and not beam.two_dimensional:
+        yield (
+            f'the "{beam.region}" region at θ {beam.theta_deg:g}°, φ {beam.phi_deg:g}° lies at '
+            "right angles to this line, so the weights cannot shape it; change [beam]"
+        )
+    tall = np.ptp(ports.points[:, 2]) > _TALL
+    if tall and beam.region in ("elevation", "hemisphere") and not beam.half_space:
+        gauge = assessment.gauges[0]
+        upright = Gauge(gauge.pattern, replace(beam, region="vertical"), problem.backend)
+        if gauge.has_beam and upright.sidelobe_db > assessment.figure("sidelobe_db") + _HIGHER_DB:
+            yield (
+                f'the "{beam.region}" region ends at the horizon, and a lobe beyond it reaches '
+                f'{upright.sidelobe_db:.1f} dB; region = "vertical" or "sphere" counts it'
+            )

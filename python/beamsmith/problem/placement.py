@@ -65,6 +65,21 @@ def place_array(array: tables.Array, frequency_hz: float | None) -> Placement:
     counts = array.count if isinstance(array.count, tuple) else (array.count,)
     with blaming("[array] count"):
         limits.ELEMENTS.check(sum(counts) if array.layout == "rings" else math.prod(counts))
+    layout = Layout(
+        array.layout,
+        np.array(counts, dtype=np.intp),
+        np.zeros((0, 3)),
+        staggered=getattr(array, "lattice", None) == "triangular",
+        center=getattr(array, "center", False),
+        axis="xyz".index(getattr(array, "axis", "x")),
+    )
+    if isinstance(array, tables.RoundArray) and array.radius is not None:
+        with blaming("[array] radius"):
+            if len(counts) > 1 and not isinstance(array.radius, tuple):
+                raise InputError("give one radius for each ring")
+            radii = spread_lengths(array.radius, len(counts), "ring", frequency_hz)
+        arcs = 2 * np.pi * radii / counts
+        return Placement(layout, arcs if array.layout == "rings" else np.repeat(arcs, counts))
     number, of = {
         "linear": (counts[0] - 1, "gap"),
         "planar": (2, "axis"),
@@ -73,11 +88,4 @@ def place_array(array: tables.Array, frequency_hz: float | None) -> Placement:
     }[array.layout]
     with blaming("[array] spacing"):
         gaps = spread_lengths(array.spacing, number, of, frequency_hz)
-    layout = Layout(
-        array.layout,
-        np.array(counts, dtype=np.intp),
-        np.zeros((0, 3)),
-        staggered=getattr(array, "lattice", None) == "triangular",
-        center=getattr(array, "center", False),
-    )
     return Placement(layout, np.repeat(gaps, layout.counts - 1) if of == "axis" else gaps)

@@ -120,7 +120,9 @@ def _beam(spec: Spec, pattern: Pattern, direction: tuple[float, float] | None) -
             usual = "azimuth"
         elif phis[0] == phis[1] and usual != "azimuth":
             usual = "elevation"
-    region = (table and table.region) or ("elevation" if spec.array.layout == "linear" else usual)
+    if spec.array.layout == "linear":
+        usual = "vertical" if spec.array.axis == "z" else "elevation"
+    region = (table and table.region) or usual
     with blaming("[beam]"):
         if not above and half_space:
             raise InputError("`theta` points below the horizon, where this antenna has no field")

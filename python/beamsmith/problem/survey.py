@@ -43,11 +43,12 @@ class Surveyor:
         self, figures: frozenset[str], zones: Sequence[Requirement], driven: Indices
     ) -> Survey:
         beam = self._beam
-        by_minima = beam.width_deg is None and not beam.two_dimensional
+        by_minima = beam.width_deg is None
         of_region = _OF_THE_PEAK | {"mean_sidelobe_db"} | ({"sidelobe_db"} if by_minima else set())
         of_cross = {"cross_hpbw_deg"} | (_OF_THE_PEAK if beam.two_dimensional else set())
         # The main lobe is seldom more than three side lobes wide on either side.
-        reach = abs(math.sin(math.radians(beam.theta_deg))) + 3 / (self._extent.diameter() + 1e-9)
+        to_end_deg = min(-beam.region_cut.low_deg, beam.region_cut.high_deg)
+        reach = math.cos(math.radians(to_end_deg)) + 3 / (self._extent.diameter() + 1e-9)
         overruns = reach > 1 and beam.widths_cut != beam.region_cut
         of_region |= set() if overruns else _OF_THE_WIDTH
 
@@ -58,7 +59,8 @@ class Surveyor:
         # The cross cut is read from magnitudes, which have corners at the nulls.
         cross = self._cut(beam.cross_cut, finer=3) if figures & of_cross else None
         stencil = self._stencil() if beam.two_dimensional and figures & _OF_THE_PEAK else -1
-        sidelobes = self._sidelobes() if "sidelobe_db" in figures and not by_minima else None
+        beyond_the_cut = "sidelobe_db" in figures and (beam.two_dimensional or not by_minima)
+        sidelobes = self._sidelobes() if beyond_the_cut else None
         levels = tuple(self._zone([r.zone], r.lowest) for r in zones if r.zone)
         return Survey(
             directions=len(self.theta_deg),

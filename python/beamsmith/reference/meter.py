@@ -10,7 +10,7 @@ from beamsmith.plan.cost import Arc, Survey, Zone
 from beamsmith.plan.figures import FIGURES, FURTHEST_DB, WIDEST_DEG
 from beamsmith.reference.cut import Cut, Lobes
 from beamsmith.reference.radiators import Response
-from beamsmith.reference.sheet import highest_on
+from beamsmith.reference.sheet import highest_on, with_the_cut
 from beamsmith.reference.variables import Decoded
 
 SHOULDER_SLACK = 1e-3
@@ -64,9 +64,11 @@ class Meter:
         return _decibels(min(powers) if zone.lowest else max(powers, default=0.0), self.beam_power)
 
     def sidelobe_db(self) -> float:
-        if self.survey.sidelobes:
-            return self._zone_db(self.survey.sidelobes)
-        return _decibels(self._lobes(self.survey.region)[0].sidelobe_power(), self.beam_power)
+        zone = self.survey.sidelobes
+        if zone and self.survey.guard_deg > 0:
+            return self._zone_db(zone)
+        in_the_cut = _decibels(self._lobes(self.survey.region)[0].sidelobe_power(), self.beam_power)
+        return with_the_cut(self._zone_db(zone), in_the_cut) if zone else in_the_cut
 
     def mean_sidelobe_db(self) -> float:
         lobes, step_deg = self._lobes(self.survey.region)

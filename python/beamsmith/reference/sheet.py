@@ -4,6 +4,7 @@ import numpy as np
 
 from beamsmith.arrays import Flags, Indices, Reals
 from beamsmith.plan.cost import Sheet
+from beamsmith.plan.figures import HALF_POWER_DB
 
 
 def joined_to(start: int, allowed: Flags, neighbours: Indices) -> Flags:
@@ -29,3 +30,12 @@ def highest_on(sheet: Sheet, power: Reals, beam_power: float) -> float:
     gain = np.divide((after - before) ** 2, 8 * bend, out=np.zeros_like(bend), where=bend > 0)
     peaks = amplitude[tops] + sheet.even[tops] * gain.sum(axis=1)
     return float(peaks.max(initial=0.0) ** 2)
+
+
+def with_the_cut(highest_peak_db: float, in_the_cut_db: float) -> float:
+    """The side-lobe level in two dimensions, where minima end the main lobe.
+
+    A lobe of the cut may lie on a ridge that rises to the main lobe, and so be no peak. Above half
+    power it is the main lobe itself, come round as a ring, or else lies under a peak.
+    """
+    return max(highest_peak_db, in_the_cut_db) if in_the_cut_db < HALF_POWER_DB else highest_peak_db

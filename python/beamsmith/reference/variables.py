@@ -57,7 +57,8 @@ def place(layout: Layout, gaps: Reals) -> Reals:
         case "rings":
             rings = [_circle(np.full(n, arc)) for n, arc in zip(layout.counts, gaps, strict=True)]
             xy = np.concatenate([np.zeros(int(layout.center)), *rings])
-    return np.column_stack([xy.real, xy.imag, np.full(len(xy), layout.height)])
+    flat = np.column_stack([xy.real, xy.imag, np.zeros(len(xy))])
+    return np.asarray(np.roll(flat, layout.axis, axis=1) + np.array([0, 0, layout.height]))
 
 
 def nearest_step(value: Reals, step: float, low: ArrayLike, high: ArrayLike) -> Reals:

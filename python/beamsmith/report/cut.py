@@ -11,13 +11,13 @@ from matplotlib.ticker import MaxNLocator
 from beamsmith.antenna.beam import Beam
 from beamsmith.antenna.figures import Gauge
 from beamsmith.arrays import Reals
+from beamsmith.plan.figures import HALF_POWER_DB
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
 from beamsmith.report import levels, planes, style
 from beamsmith.report.planes import Plane, Span
 from beamsmith.report.quantities import LEVEL, exact, frequency
 
-_HALF_POWER_DB = -10 * math.log10(2)
 _HEADROOM = 0.05
 _BEHIND_LABELS = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.6}
 
@@ -165,7 +165,7 @@ def _draw_width(ax: Axes, gauge: Gauge, plane: Plane, figure: str, width_deg: fl
         return
     middle = planes.beam_angle_deg(beam) + offset
     height = 0.5 if ax.name == "polar" else 0.06
-    level = _HALF_POWER_DB if half_power else floor + height * (top - floor)
+    level = HALF_POWER_DB if half_power else floor + height * (top - floor)
     label = f"{'Half-power' if half_power else 'First-null'} width limit {exact(width_deg)}°"
     for span in plane.visible(middle - width_deg / 2, middle + width_deg / 2):
         x = _arc(ax, span)

@@ -24,6 +24,7 @@ _MOST_NAMED = 3
 _POOR_DB = -10.0
 _REGIONS = {
     "elevation": "in the elevation cut",
+    "vertical": "in the vertical cut",
     "azimuth": "in the azimuth cut",
     "hemisphere": "over the hemisphere",
     "sphere": "over the sphere",

@@ -64,9 +64,12 @@ _COLUMNS = [field.name for field in fields(Scan)[1:]]
 
 
 def usual_angles(beam: Beam) -> Reals:
-    """60° to either side of broadside, or of the beam in an azimuth region."""
-    centre = beam.phi_deg if beam.region == "azimuth" else 0.0
-    return centre + np.arange(-_USUAL_REACH_DEG, _USUAL_REACH_DEG + 1, _USUAL_STEP_DEG)
+    """60° to either side of the region's middle: the zenith, the horizon or the beam's own φ."""
+    offsets = np.arange(-_USUAL_REACH_DEG, _USUAL_REACH_DEG + 1, _USUAL_STEP_DEG)
+    if beam.region == "vertical":
+        angles = (-90 if beam.theta_deg < 0 else 90) + offsets
+        return angles[above_horizon(angles)] if beam.half_space else angles
+    return offsets + (beam.phi_deg if beam.region == "azimuth" else 0.0)
 
 
 def run_scan(design: Outcome, angles_deg: Reals, monitor: Monitor) -> Scan:

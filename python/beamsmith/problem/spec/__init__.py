@@ -106,7 +106,8 @@ def _message(error: ErrorDetails) -> str:
     place, context = _place(error["loc"]), error.get("ctx", {})
     match error["type"]:
         case "missing":
-            return f"{place} is missing"
+            choices = '; give "x", "y" or "z"' if error["loc"][-1] == "axis" else ""
+            return f"{place} is missing{choices}"
         case "value_error":
             cause = str(context["error"])
             if place == "frequency" and isinstance(error["input"], list):

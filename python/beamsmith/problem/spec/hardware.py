@@ -37,6 +37,7 @@ class LinearArray(Table):
     layout: Literal["linear"]
     count: Count
     spacing: Lengths = 0.5
+    axis: Axis = "x"
 
 
 class PlanarArray(Table):
@@ -46,16 +47,25 @@ class PlanarArray(Table):
     lattice: Literal["rectangular", "triangular"] = "rectangular"
 
 
-class CircularArray(Table):
+class RoundArray(Table):
+    spacing: Lengths = 0.5
+    radius: Lengths | None = None
+
+    @model_validator(mode="after")
+    def _one_size(self) -> Self:
+        if self.radius is not None and "spacing" in self.model_fields_set:
+            raise InputError("give `radius` or `spacing`, not both")
+        return self
+
+
+class CircularArray(RoundArray):
     layout: Literal["circular"]
     count: Count
-    spacing: Lengths = 0.5
 
 
-class RingsArray(Table):
+class RingsArray(RoundArray):
     layout: Literal["rings"]
     count: Annotated[Counts, Field(min_length=1)]
-    spacing: Lengths = 0.5
     center: Flag = False
 
 

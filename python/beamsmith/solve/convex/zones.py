@@ -31,6 +31,7 @@ _NEAR_WHEN_CROWDED = 0.3
 # Each leaves an error under 0.001 dB.
 _HALVINGS_ON_AN_ARC, _HALVINGS_ON_A_SHEET = 4, 6
 _FEW_MOVES = 4
+_MISSED_ON_A_RIDGE = 1.0002  # more than that error
 
 
 class _Survey:
@@ -213,6 +214,7 @@ class FreeSidelobes(Demand):
             self._outside = angle_between_deg(self._vectors, beam.direction) >= reach
         # Each batch of places keeps the samples of the mesh that say which lobe they belong to.
         self._tops: list[tuple[Reals, Indices]] = []
+        self._on_ridges: list[Reals] = []
         samples = self._coarse_samples()
         theta_deg, phi_deg = self._survey.angles
         self._learn(theta_deg[samples], phi_deg[samples], samples)
@@ -264,11 +266,27 @@ class FreeSidelobes(Demand):
             self._outside &= ~main[crests]
         elif not self._fenced:
             self._outside, self._fenced = ~main[crests], True
-        return float(np.sqrt(found.power[~main[tops]].max(initial=0)))
+        highest = float(found.power[~main[tops]].max(initial=0))
+        if self.channel.beam.two_dimensional:
+            highest = self._with_the_cut(x, highest)
+        return float(np.sqrt(highest))
+
+    def _with_the_cut(self, x: Reals, highest_peak: float) -> float:
+        """Holds a lobe of the cut that tops every peak. It lies on a ridge of the main lobe."""
+        gauge, beam = self.channel.gauge(x), self.channel.beam
+        lobes = gauge.lobes(beam.region_cut)
+        if not highest_peak * _MISSED_ON_A_RIDGE < (power := 10 ** (lobes.sidelobe_db / 10)) < 0.5:
+            return highest_peak
+        for box in beam.outside(lobes.below_deg, lobes.above_deg):
+            found = gauge.pattern.summits(box)
+            # A main lobe with no minimum on one side leaves a box of its own last direction.
+            over = (found.power > highest_peak) & (found.power < power * _MISSED)
+            self._on_ridges += self.channel.size_rows(found.theta_deg[over], found.phi_deg[over])
+        return power
 
     def moved(self, extras: dict[str, float]) -> None:
         self._expected = False
 
     def ratios(self, x: Reals) -> list[Ratios]:
         tops = [top[self._outside[samples]] for top, samples in self._tops]
-        return [Ratios(top[_distinct(top)]) for top in tops if len(top)]
+        return [Ratios(top[_distinct(top)]) for top in tops + self._on_ridges if len(top)]
