@@ -1,5 +1,7 @@
 """The `beamsmith` command, and the one place where errors become messages."""
 
+import atexit
+import gc
 import sys
 import warnings
 from contextlib import suppress
@@ -61,6 +63,9 @@ def _fail(message: object) -> NoReturn:
 
 
 def main() -> None:
+    # Imports make many objects that live to the end. Sweeping them takes a fifth of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     guard_streams()
     warnings.simplefilter("always", BeamsmithWarning)
     warnings.showwarning = lambda message, *_: _tell("warning", message)
