@@ -20,8 +20,9 @@ from functools import partial
 import numpy as np
 
 import beamsmith as bs
+from beamsmith.antenna.directions import AXES
 from beamsmith.antenna.wires.model import WireModel
-from beamsmith.antenna.wires.parallel import AXES, parallel_wires
+from beamsmith.antenna.wires.parallel import parallel_wires
 from beamsmith.arrays import Reals
 from beamsmith.kernels.backend import Backend
 from beamsmith.plan.figures import FIGURES

@@ -34,6 +34,15 @@ def test_a_columns_best_taper_is_dolphs(method):
     assert best.value == pytest.approx(brute_force.chebyshev_level_db(12, 28), abs=0.02)
 
 
+@pytest.mark.parametrize(("axis", "theta"), [("x", 30), ("y", 30), ("z", 60)])
+def test_the_peak_of_a_long_line_has_the_directivity_of_its_count(axis, theta):
+    weights = {"phase_deg": -90.0 * np.arange(5000)}
+    spec = {"array": COLUMN | {"count": 5000, "axis": axis}, "weights": weights}
+    figures = bs.analyze(spec).figures
+    assert figures.peak_theta_deg == pytest.approx(theta, abs=1e-3)
+    assert figures.directivity_dbi == pytest.approx(brute_force.db(5000), abs=1e-6)
+
+
 def test_a_column_is_scanned_about_the_horizon():
     scan = bs.analyze({"array": COLUMN, "beam": {"theta": 95}}, scan=True).scan
     assert scan.theta_deg.tolist() == list(range(30, 151, 5))

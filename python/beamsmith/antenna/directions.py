@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 
 from beamsmith.arrays import Flags, Reals
 
+AXES = dict(zip("xyz", np.eye(3), strict=True))
+
 
 def unit_vectors(theta_deg: ArrayLike, phi_deg: ArrayLike) -> Reals:
     """r̂, with a last axis of 3."""

@@ -6,10 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from beamsmith.antenna.directions import above_horizon, tangents, unit_vectors
+from beamsmith.antenna.directions import AXES, above_horizon, tangents, unit_vectors
 from beamsmith.arrays import Complexes, Reals
-
-AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
 
 
 class Element(ABC):
@@ -72,7 +70,7 @@ class Dipole(Element):
 
     def field(self, theta_deg: Reals, phi_deg: Reals) -> Reals:
         # (cos(πL c) − cos πL) / (1 − c²) is a product of sincs, which is finite along the axis.
-        axis = np.array(AXES[self.axis])
+        axis = AXES[self.axis]
         c = unit_vectors(theta_deg, phi_deg) @ axis
         shape = np.sinc(self.length * (1 + c) / 2) * np.sinc(self.length * (1 - c) / 2)
         shape *= (np.pi * self.length) ** 2 / 2

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from beamsmith.antenna.directions import AXES
 from beamsmith.antenna.domains import Box, Domain, Sky
 from beamsmith.antenna.pattern import Pattern, Summits, mesh_peaks
 from beamsmith.errors import InputError
@@ -14,6 +15,7 @@ _MOST_CLIMBS = 200
 
 # Beyond this many wavelengths, a line's lobes are sought in its own plane alone.
 _LONG_LINE = 50
+_GIRTH_OF_A_LINE = 2
 
 
 def _highest(pattern: Pattern, domain: Domain) -> Summits:
@@ -29,14 +31,14 @@ def _highest(pattern: Pattern, domain: Domain) -> Summits:
 
 def find_peak(pattern: Pattern) -> tuple[float, float]:
     """θ and φ of the highest power. Of equal peaks, one in the xz plane, then the most upright."""
-    half_space = pattern.model.half_space
-    domains: list[Domain] = [
-        Box((0.0, 0.0), (0.0, 0.0)),
-        Box((-90.0, 90.0) if half_space else (-180.0, 180.0), (0.0, 0.0)),
-    ]
-    extent = pattern.extent
-    if extent.diameter() < _LONG_LINE or extent.diameter(np.array([1.0, 0, 0])) > 2:
+    half_space, extent = pattern.model.half_space, pattern.extent
+    thetas = (-90.0, 90.0) if half_space else (-180.0, 180.0)
+    domains: list[Domain] = [Box((0.0, 0.0), (0.0, 0.0)), Box(thetas, (0.0, 0.0))]
+    along = [name for name, axis in AXES.items() if extent.diameter(axis) <= _GIRTH_OF_A_LINE]
+    if extent.diameter() < _LONG_LINE or not along:
         domains.append(Sky(0.0, 0.0, whole=not half_space))
+    elif along == ["y"]:
+        domains.append(Box(thetas, (90.0, 90.0)))
     domains += [Box(*patch) for patch in pattern.model.patches]
     found = [_highest(pattern, domain) for domain in domains]
     top = max(np.nan_to_num(summits.power).max() for summits in found)

@@ -33,6 +33,10 @@ def _rule(radians: float) -> tuple[Reals, Reals]:
 
 def sphere_rule(positions: Reals, element_radius: float, half_space: bool) -> tuple[Reals, Reals]:
     """Unit vectors (nodes, 3) and weights that give the mean over the whole sphere."""
+    spans = np.ptp(positions, axis=0)
+    if not half_space and spans[2] > spans[:2].max():  # a column is laid on its side
+        nodes, weights = sphere_rule(positions[:, ::-1], element_radius, half_space)
+        return nodes[:, ::-1], weights
     centred = positions - positions.mean(axis=0)
     (xx, xy), (_, yy) = centred[:, :2].T @ centred[:, :2]
     heading = math.atan2(2 * xy, xx - yy) / 2

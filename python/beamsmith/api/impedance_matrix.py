@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from beamsmith import limits
+from beamsmith.antenna.directions import AXES
 from beamsmith.antenna.wires.model import WireModel
-from beamsmith.antenna.wires.parallel import AXES, parallel_wires
+from beamsmith.antenna.wires.parallel import parallel_wires
 from beamsmith.antenna.wires.structure import Feed, Gap
 from beamsmith.api.arguments import points, reals
 from beamsmith.api.loading import choose_backend

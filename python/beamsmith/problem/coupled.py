@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from beamsmith import limits
-from beamsmith.antenna.directions import above_horizon, tangents, unit_vectors
+from beamsmith.antenna.directions import AXES, above_horizon, tangents, unit_vectors
 from beamsmith.antenna.model import Model
 from beamsmith.antenna.wires import geometry
 from beamsmith.antenna.wires.cautions import cautions
 from beamsmith.antenna.wires.levels import LEVELS
 from beamsmith.antenna.wires.loads import metal_ohms_per_m
 from beamsmith.antenna.wires.model import WireModel
-from beamsmith.antenna.wires.parallel import AXES, length_series, parallel_wires
+from beamsmith.antenna.wires.parallel import length_series, parallel_wires
 from beamsmith.antenna.wires.structure import Feed, Gap, Structure
 from beamsmith.arrays import Indices, Reals
 from beamsmith.errors import InputError, blaming

@@ -4,14 +4,31 @@ import cmath
 import math
 from numbers import Integral, Number, Real
 
-from beamsmith.antenna.wires.structure import Gap, Line, Load, Metal, Structure, TwoPort, Wire
+from beamsmith.antenna.wires.structure import Feed, Gap, Line, Load, Metal, Structure, TwoPort, Wire
 from beamsmith.errors import InputError, blaming, unknown
 
 _NARROWEST_GAP = 1e-6
 _ROUNDING = 1e-9
+_PARTS: dict[str, tuple[type, ...]] = {
+    "wires": (Wire,),
+    "feeds": (Feed,),
+    "loads": (Load, Metal),
+    "networks": (Line, TwoPort),
+}
+
+
+def _check_kind(what: str, value: object, *kinds: type) -> None:
+    if not isinstance(value, kinds):
+        wanted = " or ".join(kind.__name__ for kind in kinds)
+        raise InputError(f"{what} must be a {wanted}, not {type(value).__name__}")
 
 
 def check_structure(structure: Structure) -> None:
+    _check_kind("the antenna", structure, Structure)
+    for name, kinds in _PARTS.items():
+        _check_kind(f"`{name}`", parts := getattr(structure, name), tuple, list)
+        for part in parts:
+            _check_kind(f"each of `{name}`", part, *kinds)
     if not structure.wires:
         raise InputError("there are no wires; give at least one")
     if not structure.feeds:
@@ -66,6 +83,7 @@ def _check_conductivity(siemens_per_m: float) -> None:
 
 
 def _check_gap(gap: Gap, structure: Structure) -> None:
+    _check_kind("its gap", gap, Gap)
     count = len(structure.wires)
     if not (isinstance(gap.wire, Integral) and 0 <= gap.wire < count):
         raise InputError(f"its wire must be an index from 0 to {count - 1}, not {gap.wire!r}")

@@ -10,8 +10,6 @@ from beamsmith.antenna.wires.structure import Feed, Gap, Structure, Wire
 from beamsmith.arrays import Complexes, Reals
 from beamsmith.kernels.wire import WireKernels
 
-AXES = dict(zip("xyz", np.eye(3), strict=True))
-
 _SERIES_ACCURACY = 1e-7
 _MOST_TERMS = 54
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from beamsmith.antenna.directions import AXES
 from beamsmith.antenna.wires.geometry import lay_out
 from beamsmith.antenna.wires.model import WireModel
-from beamsmith.antenna.wires.parallel import AXES, parallel_wires
+from beamsmith.antenna.wires.parallel import parallel_wires
 from beamsmith.antenna.wires.structure import Feed, Gap, Structure
 from beamsmith.arrays import Complexes
 from beamsmith.errors import InputError
