@@ -44,9 +44,10 @@ function(add_core_folder core build folder)
     target_compile_options(${target} PRIVATE /bigobj /utf-8 $<$<STREQUAL:${build},v3>:/arch:AVX2>)
   else()
     # Without errno, square roots vectorise; no result changes. The bindings are not hot.
+    # `omp simd` is only a hint, and Clang warns where it declines one.
     target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -fno-math-errno -fopenmp-simd
       $<$<BOOL:${BEAMSMITH_WERROR}>:-Werror> $<$<STREQUAL:${build},v3>:-march=x86-64-v3>
-      $<$<STREQUAL:${folder},bind>:-O1>)
+      $<$<STREQUAL:${folder},bind>:-O1> $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
   endif()
   if(folder STREQUAL "bind")
     target_link_libraries(${target} PRIVATE pybind11::module)
