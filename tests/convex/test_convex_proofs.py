@@ -171,6 +171,16 @@ def test_what_only_superdirective_weights_can_meet_is_not_impossible():
     assert "superdirective" in outcome.notes[0]
 
 
+@pytest.mark.parametrize("spacing", [0.0016, 0.0025, 0.004, 0.01])
+def test_rounding_in_the_radiated_power_proves_nothing(spacing):
+    """As the spacing shrinks, n elements reach a directivity of n² at end-fire (Uzkov)."""
+    reachable_dbi = 10 * np.log10(4**2) - 0.002
+    spec = line(4, {"theta": 90}, COMPLEX, None, spacing=spacing)
+    bound = outcome_of(spec | {"goal": {"maximize": "directivity_dbi"}}).bound
+    assert bound is None or bound >= reachable_dbi
+    assert not outcome_of(spec | {"limits": at_least(directivity_dbi=reachable_dbi)}).impossible
+
+
 def test_amplitudes_of_both_signs_can_be_even_without_adding_up():
     mask = [{"theta": [8, 10], "max_db": -8}]
     limits = at_least(taper_efficiency=0.95)

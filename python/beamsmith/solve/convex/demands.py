@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from beamsmith.arrays import Reals
+from beamsmith.arrays import Complexes, Reals
 from beamsmith.solve.convex.channel import Channel
-from beamsmith.solve.convex.program import Cones, tangent
+from beamsmith.solve.convex.program import ROUNDING, Cones, tangent
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,23 @@ class Quotient(Demand):
 
     def exact(self) -> tuple[list[Reals], Reals] | None:
         return ([self._top], self._bottom) if len(self._bottom) == 1 else None
+
+
+class Power(Quotient):
+    """√(wᴴ·matrix·w) over the beam's field, as for directivity and gain."""
+
+    def __init__(self, channel: Channel, matrix: Complexes) -> None:
+        super().__init__(channel, channel.space.root_rows(matrix))
+        self._matrix = matrix
+
+    @cached_property
+    def _least_top(self) -> Reals:
+        """Superdirective weights radiate less than the matrix's rounding, so that comes off."""
+        rounding = ROUNDING * np.trace(self._matrix).real
+        return self.channel.space.root_rows(self._matrix - rounding * np.eye(len(self._matrix)))
+
+    def exact(self) -> tuple[list[Reals], Reals]:
+        return [self._least_top], self.channel.beam_rows
 
 
 class Unevenness(Demand):

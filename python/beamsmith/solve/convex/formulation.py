@@ -12,7 +12,7 @@ from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.problem import Problem
 from beamsmith.problem.requirements import TOLERANCE, Requirement
 from beamsmith.solve.convex.channel import Channel
-from beamsmith.solve.convex.demands import Demand, Quotient, Unevenness
+from beamsmith.solve.convex.demands import Demand, Power, Quotient, Unevenness
 from beamsmith.solve.convex.scope import SCALES, WIDTHS, scale_of
 from beamsmith.solve.convex.sequence import Aim
 from beamsmith.solve.convex.space import WeightSpace
@@ -162,7 +162,7 @@ class Formulation:
             waves = (volts + sign * model.reference_ohms[:, None] * amperes for sign in (-1, 1))
             return Quotient(channel, *(self.space.size_rows(wave[:, None]) for wave in waves))
         power = model.accepted_matrix() if figure == "gain_dbi" else model.radiated_matrix()
-        return Quotient(channel, self.space.root_rows(_known(power, figure)))
+        return Power(channel, _known(power, figure))
 
     def implied(self, names: list[str]) -> list[Aim]:
         """Provable aims that these requirements imply together.
