@@ -76,14 +76,12 @@ class Formulation:
     def _space(self) -> WeightSpace:
         knob = self.problem.variables.amplitude
         groups = np.unique(knob.variable[self.problem.antenna.driven], return_inverse=True)[1]
-        signed = knob.low < 0 < knob.high
-        least, most = sorted([abs(knob.low), abs(knob.high)])
         space = WeightSpace(
             np.exp(1j * np.radians(self._middle_phase_deg)),
             groups,
-            least_share=0.0 if signed else least / most,
+            least_share=max(knob.low, 0.0) / knob.high,
             swing=math.radians(self._phase_range_deg[1]),
-            signed=signed,
+            signed=knob.low < 0,
         )
         for requirement in self.problem.requirements:
             if requirement.name == "dynamic_range_db":
@@ -186,12 +184,9 @@ class Formulation:
         """The geometry with these weights, as large as the range of amplitudes lets them be."""
         knob, driven = self.problem.variables.amplitude, self.problem.antenna.driven
         sizes, offsets = self.space.amplitudes_and_phases(x)
-        if knob.high <= 0 or (self.space.signed and sizes.sum() < 0):
+        if self.space.signed and sizes.sum() < 0:
             sizes = -sizes
-        sizes /= max(
-            sizes.max() / knob.high if knob.high > 0 else 0,
-            sizes.min() / knob.low if knob.low < 0 else 0,
-        )
+        sizes /= max(sizes.max() / knob.high, sizes.min() / knob.low if knob.low < 0 else 0)
         amplitude, phase_deg = self._geometry.amplitude.copy(), self._geometry.phase_deg.copy()
         amplitude[driven] = np.clip(sizes, knob.low, knob.high)
         phase_deg[driven] = self._middle_phase_deg + np.degrees(offsets)
