@@ -100,6 +100,27 @@ def test_the_plot_marks_the_choice(front):
     )
 
 
+def test_on_a_concave_front_the_most_even_point_is_marked_and_offered(tmp_path):
+    objectives = [{"figure": "hpbw_deg", "sense": "minimize"}, LOBES]
+    spec = TAPER | QUICK | {"beam": {"width_deg": 40}, "limits": {}, "objective": objectives}
+    found = bs.tradeoff(spec, output=tmp_path)
+    figures = np.column_stack([*found.figures.values()])
+    lowest = ((figures.max(axis=0) - figures) / np.ptp(figures, axis=0)).min(axis=1)
+    even = int(lowest.argmax()) + 1
+    assert lowest[found.point - 1] < 0.2 < 0.35 < lowest[even - 1]
+
+    def marks(front):
+        lines = front.plot(Figure().add_subplot()).lines
+        return {x.get_label(): x.get_xydata()[0] for x in lines if ": point" in x.get_label()}
+
+    assert marks(found)[f"most even: point {even}"] == pytest.approx(figures[even - 1])
+    assert f"front.json --point {even} -o" in (tmp_path / "report.html").read_text("utf-8")
+
+    taken = bs.tradeoff(tmp_path, point=even, output=tmp_path)
+    assert list(marks(taken)) == [f"compromise: point {found.point}", f"chosen: point {even}"]
+    assert f"front.json --point {found.point} -o" in (tmp_path / "report.html").read_text("utf-8")
+
+
 def test_each_weighting_finds_the_best_of_its_sum():
     weightings = [[1, 0.2], [1, 2]]
     found = bs.tradeoff(TAPER, method="de", weightings=weightings, evaluations=4000)

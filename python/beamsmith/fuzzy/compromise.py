@@ -34,8 +34,12 @@ class Ranking:
 
 
 def most_even(ranking: Ranking) -> int:
-    """The candidate whose worst membership is best, counted from 0."""
-    return int(np.nanargmax(ranking.memberships.min(axis=1)))
+    """The candidate whose worst membership is best, counted from 0. Of equals, the best scorer."""
+    worst = ranking.memberships.min(axis=1)
+    equals = np.flatnonzero(worst == np.nanmax(worst))
+    return (
+        ranking.index if ranking.index in equals else int(equals[ranking.scores[equals].argmax()])
+    )
 
 
 def check_form(form: object, *, has_weights: bool, cure: str) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from beamsmith.arrays import Indices, Reals
-from beamsmith.fuzzy.compromise import FORMS, Ranking, most_even
+from beamsmith.fuzzy.compromise import FORMS, Ranking
 from beamsmith.problem.requirements import Objective
 from beamsmith.report.blocks import Block, Facts, Listing, Marked, Section, Summary, Table, Tone
 from beamsmith.report.quantities import exact, number, quantity, with_unit
@@ -22,9 +22,8 @@ def front_summary(front: Front, *, for_page: bool = False) -> Summary:
     outcome = front.outcome(front.chosen)
     design = design_summary(outcome, for_page=for_page)
     blocks: list[str | Table | Facts] = [_objectives_table(front)]
-    ranking = front.ranking
-    worst, even = ranking.memberships.min(axis=1), most_even(ranking)
-    if worst[ranking.index] < _GIVEN_UP < worst[even]:
+    worst, even = front.ranking.memberships.min(axis=1), front.most_even
+    if worst[front.ranking.index] < _GIVEN_UP < worst[even]:
         blocks.append(
             "The compromise all but gives up one objective for the others. "
             f"Point {even + 1} is the most even: "
@@ -92,25 +91,34 @@ def _points_table(front: Front, most: int, *, weights: bool) -> Table:
     moving = [k for k in range(len(figures)) if k not in front.cannot_move]
     weightings = front.weightings if weights else None
     count = len(front.points)
-    indices = _some_rows(count, most if count <= most or weights else most // 2, [front.chosen])
+    roles = {index: role for role, index in front.marked.items()}
+    indices = _some_rows(count, most if count <= most or weights else most // 2, list(roles))
     rows = []
     for index in indices:
         cells = [number(front.figures[index, k], figures[k].digits) for k in moving]
         if weightings is not None:
             cells.append(", ".join(map(exact, weightings[index])))
-        remarks = {
-            "compromise": index == front.ranking.index,
-            "chosen": index == front.picked != front.ranking.index,
-            "misses a limit": not front.met[index],
-        }
-        remark = ", ".join(words for words, true in remarks.items() if true)
-        rows.append(_row(front.ranking, index, cells, remark))
+        remarks = roles.get(index), "misses a limit" * (not front.met[index])
+        rows.append(_row(front.ranking, index, cells, ", ".join(filter(None, remarks))))
     headers = ["Point", *(figures[k].axis_label for k in moving)]
     headers += ["Weights"] * (weightings is not None) + ["Score", ""]
     note = f"Scored {FORMS[front.form]}."
     if len(indices) < count:
         note += f" These are {len(indices)} of the {count} points in front.csv."
     return Table(headers, rows, note=note)
+
+
+def _another_point(front: Front) -> list[Block]:
+    """The command for the most even point or, if that is the chosen one, for some other."""
+    offers = [("the most even point", front.most_even), ("the compromise", front.ranking.index)]
+    offers += [("another point", index) for index in np.flatnonzero(front.met).tolist()]
+    for words, index in offers:
+        if index != front.chosen:
+            return [
+                f"To take {words} as a design, with no new search:",
+                Listing(f"beamsmith tradeoff front.json --point {index + 1} -o point{index + 1}"),
+            ]
+    return []
 
 
 def front_page(front: Front, folder: Path) -> bytes:
@@ -124,15 +132,10 @@ def front_page(front: Front, folder: Path) -> bytes:
     command += f" --form {front.form}" * (front.form != "front")
     command += f" --point {front.chosen + 1}" * (front.picked is not None)
     command += f" --backend {problem.backend.name}" * (problem.backend.name != "core")
-    points: list[Block] = [
-        "To take another point as a design, with no new search:",
-        Listing("beamsmith tradeoff front.json --point 1 -o point1"),
-        _points_table(front, _ROWS_ON_A_PAGE, weights=True),
-    ]
     sections = [
-        Section("The front", front_pictures(front)),
+        Section("The front", [*front_pictures(front), *_another_point(front)]),
         *design_sections(front.outcome(front.chosen)),
-        Section("Every point", points),
+        Section("Every point", [_points_table(front, _ROWS_ON_A_PAGE, weights=True)]),
         spec_section(problem.spec, command, folder),
     ]
     return page("tradeoff", front_summary(front, for_page=True), sections)

@@ -15,6 +15,11 @@ from beamsmith.study.tradeoff.front import Front, figure_of
 _MOST_PAIRS = 6
 _MOST_NUMBERS = 12
 _NUMBERS_APART = 0.07  # of the axes
+_MARKS: dict[str, style.Look] = {
+    "compromise": {"marker": "*", "color": style.ORANGE, "ms": 14, "zorder": 3},
+    "chosen": {"marker": "P", "color": style.GREEN, "ms": 10},
+    "most even": {"marker": "D", "color": style.PURPLE, "ms": 7},
+}
 
 
 def _moving(front: Front) -> list[int]:
@@ -27,13 +32,12 @@ def _quantity(front: Front, k: int) -> Quantity:
     return quantity(figure_of(front.problem.objectives[k]))
 
 
-def _marks(front: Front) -> dict[str, tuple[int, str, str]]:
-    """The label of each marked point, with its index, marker and colour."""
-    best = front.ranking.index
-    marks = {f"compromise: point {best + 1}": (best, "*", style.ORANGE)}
-    if front.chosen != best:
-        marks[f"chosen: point {front.chosen + 1}"] = (front.chosen, "P", style.GREEN)
-    return marks
+def _marks(front: Front) -> dict[str, tuple[int, style.Look]]:
+    """The label of each marked point, with its index and its look."""
+    return {
+        f"{role}: point {index + 1}": (index, _MARKS[role] | {"mec": style.INK, "mew": 0.7})
+        for role, index in front.marked.items()
+    }
 
 
 def plot_front(
@@ -61,9 +65,8 @@ def _scatter(front: Front, ax: Axes, across: int, up: int) -> Axes:
     for label, (members, marker, colour, fill) in groups.items():
         if members.any():
             ax.plot(*places[members].T, marker, color=colour, mfc=fill, ms=size, label=label)
-    for label, (index, marker, colour) in _marks(front).items():
-        size = 14 if marker == "*" else 10
-        ax.plot(*places[index], marker, color=colour, mec=style.INK, mew=0.7, ms=size, label=label)
+    for label, (index, look) in _marks(front).items():
+        ax.plot(*places[index], linestyle="none", label=label, **look)
     ax.set_xlabel(_quantity(front, across).axis_label)
     ax.set_ylabel(_quantity(front, up).axis_label)
     ax.margins(0.08)
@@ -80,7 +83,7 @@ def _number(front: Front, ax: Axes, across: int, up: int) -> None:
     """Write the numbers of as many points of the front as have room, for `--point`."""
     places = front.figures[:, [across, up]]
     spans = np.ptp([ax.get_xlim(), ax.get_ylim()], axis=1)
-    taken = [index for index, *_ in _marks(front).values()]
+    taken = [index for index, _ in _marks(front).values()]
     room = len(taken) + _MOST_NUMBERS
     on_front = np.flatnonzero(front.ranking.on_front & np.isfinite(places).all(axis=1))
     if not len(on_front):
@@ -101,10 +104,9 @@ def plot_memberships(front: Front, ax: Axes | None = None) -> Axes:
     ax, moving = style.axes(ax), _moving(front)
     memberships, columns = front.ranking.memberships[:, moving], np.arange(len(moving))
     ax.plot(columns, memberships.T, color=style.DESIGN, alpha=0.25, linewidth=0.8)
-    for label, (index, marker, colour) in _marks(front).items():
+    for label, (index, look) in _marks(front).items():
         if not np.isnan(memberships[index]).any():
-            look = {"color": colour, "marker": marker, "ms": 11, "mec": style.INK, "mew": 0.7}
-            ax.plot(columns, memberships[index], linewidth=2.2, label=label, **look)  # type: ignore[arg-type]
+            ax.plot(columns, memberships[index], linewidth=2.2, label=label, **look)
     ax.set_xticks(columns, [_quantity(front, k).label for k in moving])
     ax.set(xlim=(-0.3, len(moving) - 0.7), ylim=(-0.06, 1.06), ylabel="Membership (1 is best)")
     style.legend(ax)
@@ -134,6 +136,8 @@ def front_pictures(front: Front) -> list[Picture]:
 
     height = 4.4 if len(pairs) == 1 else 0.3 + 3.0 * len(pairs) / columns
     caption = "The true figures of every point. The small numbers are those of points in the table."
+    if "most even" in front.marked:
+        caption += " The most even point is the one whose lowest membership is highest."
     if not np.isfinite(front.figures).all():
         caption += " A figure that does not exist is not drawn."
     return [Picture(draw, caption, (WIDE[0], height)), *[lines] * (len(pairs) > 1)]

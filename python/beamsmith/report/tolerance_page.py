@@ -1,4 +1,4 @@
-"""`report.html` and the picture of a tolerance study."""
+"""`tolerance.html` and the picture of a tolerance study."""
 
 import shlex
 from dataclasses import asdict

@@ -8,7 +8,7 @@ import numpy as np
 
 from beamsmith.arrays import Flags, Reals
 from beamsmith.errors import InputError
-from beamsmith.fuzzy.compromise import Ranking, rank_candidates, stands_still
+from beamsmith.fuzzy.compromise import Ranking, most_even, rank_candidates, stands_still
 from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.outcome import Outcome
@@ -133,6 +133,19 @@ class Front:
     @property
     def chosen(self) -> int:
         return self.ranking.index if self.picked is None else self.picked
+
+    @cached_property
+    def most_even(self) -> int:
+        return most_even(self.ranking)
+
+    @cached_property
+    def marked(self) -> dict[str, int]:
+        """The points that a reader should see, each under the first of its roles."""
+        roles = {"compromise": self.ranking.index}
+        for role, index in (("chosen", self.chosen), ("most even", self.most_even)):
+            if index not in roles.values():
+                roles[role] = index
+        return roles
 
     def outcome(self, index: int) -> Outcome:
         if index not in self._outcomes:
