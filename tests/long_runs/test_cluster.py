@@ -1,5 +1,6 @@
 import json
 import multiprocessing
+import shutil
 import socket
 import subprocess
 import sys
@@ -18,6 +19,11 @@ from beamsmith.study import cluster as clusters
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 OBJECTIVES = [{"figure": "hpbw_deg", "sense": "minimize"}, {"figure": "sidelobe_db", "target": -30}]
 COMPARE = {"methods": "de,gsa", "runs": 8, "evaluations": 5000}
+WIRES = {
+    "frequency": "300 MHz",
+    "array": {"layout": "linear", "count": 3},
+    "element": {"kind": "wire", "length": 0.47, "radius": 0.001, "axis": "y"},
+}
 
 
 @pytest.fixture
@@ -86,6 +92,25 @@ def test_tolerances_are_those_of_local_cores(cluster, spec, errors):
     options = errors | {"trials": 250, "limits": {"sidelobe_db": {"max": -11}}}
     remote = bs.tolerance(spec, cluster=cluster.address, **options)
     assert remote.to_dict() == bs.tolerance(spec, **options).to_dict()
+
+
+@pytest.mark.parametrize("kind", ["wires", "deck", "embedded"])
+def test_tolerances_of_coupled_antennas_need_no_file_on_the_workers(
+    cluster, kind, tmp_path, monkeypatch
+):
+    spec, errors = WIRES, {"phase_deg": 3, "position": 0.005, "length": 0.002, "trials": 3}
+    if kind == "deck":
+        spec = {"array": {"layout": "nec", "path": bs.export(WIRES, tmp_path / "a.nec")[0]}}
+    elif kind == "embedded":
+        index = bs.export(WIRES, tmp_path / "ports.txt", format="embedded", step_deg=5)[0]
+        element = {"kind": "file", "path": index, "phase_origin": "element"}
+        spec = {"array": {"layout": "file", "path": index}, "element": element}
+        del errors["length"]
+    spec = spec | {"beam": {"theta": 10, "region": "elevation"}}
+    local = bs.tolerance(spec, threads=1, **errors)
+    assert local.figures["sidelobe_db"].deviation > 0.01
+    monkeypatch.setattr(Monitor, "stage", lambda *_: shutil.rmtree(tmp_path))
+    assert bs.tolerance(spec, cluster=cluster.address, **errors).to_dict() == local.to_dict()
 
 
 def test_a_worker_killed_in_mid_run_changes_no_result(cluster, spec, monkeypatch):

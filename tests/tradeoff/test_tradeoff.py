@@ -215,6 +215,12 @@ def test_results_do_not_depend_on_who_runs_them(method):
     assert pooled.to_dict() == bs.tradeoff(TAPER | QUICK, threads=1, **options).to_dict()
 
 
+def test_the_last_digits_of_a_front_of_wires_do_not_depend_on_the_threads():
+    wires = {"element": {"kind": "wire", "length": 0.47, "radius": 0.001, "axis": "y"}}
+    one, two = (bs.tradeoff(TAPER | QUICK | wires, threads=n).to_dict() for n in (1, 2))
+    assert one == two
+
+
 def test_the_reference_backend_reports_true_figures_too():
     found = bs.tradeoff(TAPER | {"solver": {"population": 6}}, evaluations=30, backend="reference")
     true = true_figures(found.best).sidelobe_db

@@ -1,6 +1,6 @@
 """A design, and what is measured on each build of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -12,6 +12,7 @@ from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.problem import Problem
 from beamsmith.problem.requirements import Requirement
+from beamsmith.study.isolation import isolated
 from beamsmith.study.tolerance.imperfections import Builds
 from beamsmith.study.tolerance.pointing import Stencil
 
@@ -78,6 +79,9 @@ class Bench:
         covered = pattern.model.covers(theta_deg, phi_deg)
         angles, stencil = (theta_deg[covered], phi_deg[covered]), Stencil(design.gauges[0])
         return cls(problem, design.hardware, figures, requirements, *angles, stencil)
+
+    def isolated(self) -> "Bench":
+        return replace(self, problem=isolated(self.problem))
 
     def read(self, builds: Builds) -> Readings:
         each = (builds.hardware(self.hardware, build) for build in range(len(builds)))

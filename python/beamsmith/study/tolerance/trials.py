@@ -67,12 +67,13 @@ class Workshop:
 
     @cached_property
     def _plan(self) -> Plan | None:
-        return trial_plan(self.bench, self.errors)
+        return trial_plan(self.bench.isolated(), self.errors)
 
     def _reader(self) -> Reader:
         with self._planning:
             plan = self._plan
-        return self.bench if plan is None else FastReader(self.bench, plan)
+        bench = self.bench.isolated()
+        return bench if plan is None else FastReader(bench, plan)
 
 
 def _tally(reader: Reader, batches: Iterable[Builds], *, keep_patterns: bool) -> Tally:
@@ -139,7 +140,7 @@ class Study:
         """From each task's result, in the order of the tasks."""
         bench, split = self.bench, len(range(0, self.count, BUILDS_PER_TASK))
         random, single = tallies[:split], tallies[split:]
-        nominal = bench.read_one(bench.hardware)
+        nominal = bench.isolated().read_one(bench.hardware)
         builds = _sample(bench, random)
         envelope = envelope_of(
             bench,

@@ -26,6 +26,7 @@ from beamsmith.solve.methods import NSGA2
 from beamsmith.solve.run import Run
 from beamsmith.solve.searching import corrected
 from beamsmith.study.executors import Cancellable, gather_tasks, stop_if_cancelled
+from beamsmith.study.isolation import isolated
 from beamsmith.study.tradeoff.front import Front, Point, measurable, measure
 
 # A descent by CMA-ES is worth making with this many evaluations per variable.
@@ -119,15 +120,16 @@ class _Measuring:
     places: Reals
 
     def __call__(self) -> list[Point | None]:
-        return [self._measure(place) for place in self.places]
+        problem = isolated(self.problem)
+        return [_point_at(problem, place) for place in self.places]
 
-    def _measure(self, place: Reals) -> Point | None:
-        stop_if_cancelled()
-        try:
-            hardware = normalised(self.problem, self.problem.decode(place))
-            return measure(Assessment(self.problem, hardware))
-        except InputError:
-            return None
+
+def _point_at(problem: Problem, place: Reals) -> Point | None:
+    stop_if_cancelled()
+    try:
+        return measure(Assessment(problem, normalised(problem, problem.decode(place))))
+    except InputError:
+        return None
 
 
 class _Evolution:
