@@ -75,6 +75,18 @@ def test_the_kernel_reads_what_an_assessment_finds(name, errors):
     assert_alike(*both_readings(SPECS[name], errors))
 
 
+@pytest.mark.parametrize("figure", ["pointing_error_deg", "peak_theta_deg"])
+@pytest.mark.parametrize("theta", [0, 60, 80, 90])
+def test_a_limit_judges_the_true_peak_down_to_the_horizon(figure, theta):
+    spec = {
+        "array": {"layout": "planar", "count": [3, 3], "spacing": 0.4},
+        "beam": {"theta": theta, "phi": 30},
+        "limits": {figure: {"max": 5}},
+    }
+    _, fast, exact = both_readings(spec, Imperfections(0.5, 5))
+    assert fast.reached == pytest.approx(exact.reached, rel=0.02)
+
+
 def test_a_yagi_of_wrong_lengths_and_places_is_solved_again():
     yagi = {
         "array": {"layout": "linear", "count": 4, "spacing": 0.2},

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from beamsmith.antenna.pattern import Extent
-from beamsmith.arrays import Reals
+from beamsmith.arrays import Flags, Reals
 from beamsmith.kernels.cost import cost_kernels
 from beamsmith.plan.cost import Arc, Channel, Knob, Layout, Plan, Radiator, Term, Variables, Zone
 from beamsmith.plan.figures import FIGURES, NEARLY_TOTAL, NOISE
@@ -146,21 +146,35 @@ class FastReader:
         readings = self._cost.readings(self._points(builds))
         readings = readings.reshape(len(builds), len(self._plan.channels), -1)
         _restore_infinities(readings)
+        located: Flags = np.zeros(len(builds), dtype=np.bool_)
         if count := len(bench.stencil.theta_deg):
             pointing = readings[:, :, FIGURES.index("pointing_error_deg")]
             levels_db = readings[:, :, -count:].reshape(-1, count)
-            refined = bench.stencil.pointing_error_deg(levels_db, pointing.ravel())
+            refined, sure = bench.stencil.pointing_error_deg(levels_db, pointing.ravel())
             pointing[:] = refined.reshape(pointing.shape)
+            located = np.asarray(sure.reshape(pointing.shape).all(axis=1))
 
         zones = iter(range(len(FIGURES), readings.shape[2] - count))
         columns = [next(zones) if r.zone else FIGURES.index(r.name) for r in requirements]
         reached = readings[:, :, columns]
         worst = np.argmin(margins(requirements, reached), axis=1, keepdims=True)
-        return Readings(
+        found = Readings(
             readings[:, 0, [FIGURES.index(name) for name in bench.figures]],
             np.take_along_axis(reached, worst, axis=1)[:, 0],
             readings[:, 0, list(zones)],
         )
+        for build in np.flatnonzero(self._in_doubt(located)).tolist():
+            exact = bench.read_one(builds.hardware(bench.hardware, build))
+            for rows, row in zip(found, exact, strict=True):
+                rows[build] = row[0]
+        return found
+
+    def _in_doubt(self, located: Flags) -> Flags:
+        """The builds that a limit would judge by a peak whose place is only roughly known."""
+        bench = self._bench
+        limited = {r.name for r in bench.requirements if bench.problem.beam.two_dimensional}
+        by_angles = bool(limited & {"peak_theta_deg", "peak_phi_deg"})
+        return by_angles | (~located & ("pointing_error_deg" in limited))
 
     def _points(self, builds: Builds) -> Reals:
         variables = self._plan.variables
