@@ -120,3 +120,14 @@ def test_the_plots_show_the_runs():
         assert curve.get_label() == method
         assert curve.get_ydata()[-1] == pytest.approx(comparison.summaries[method].median, abs=0.05)
         assert list(row.get_xdata()) == list(comparison.values[method])
+
+
+def test_runs_with_no_side_lobe_are_said_to_be_left_out_of_the_values():
+    spec = {
+        "array": {"layout": "linear", "count": 3},
+        "vary": {"amplitude": [0, 1], "symmetric": True},
+        "goal": {"minimize": "sidelobe_db"},
+    }
+    found = bs.compare(spec, methods="de", runs=2, evaluations=200)
+    assert [run.value for run in found.runs] == [-np.inf, -np.inf]
+    assert "In 2 of the runs the figure does not exist" in " ".join(repr(found).split())

@@ -103,4 +103,9 @@ def _caveat(standings: Standings) -> str:
         sentences.append(
             "Runs that miss a limit rank last, and are left out of the values and Welch's test."
         )
+    if absent := sum(run.met and math.isinf(run.value) for run in standings.runs):
+        sentences.append(
+            f"In {absent} of the runs the figure does not exist, as with no side lobe at all. "
+            "They are ranked by what it tends to, and left out of the values and Welch's test."
+        )
     return " ".join(sentences)
