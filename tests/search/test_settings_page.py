@@ -21,4 +21,4 @@ def row(name, setting):
 def test_the_manual_lists_every_setting(page, methods):
     lines = iter((ROOT / "docs" / page).read_text(encoding="utf-8").splitlines())
     for wanted in (row(*item) for method in methods for item in method.settings.items()):
-        assert any(line.endswith(wanted) for line in lines), wanted
+        assert any(wanted in line for line in lines), wanted

@@ -141,8 +141,8 @@ def proven_floor(
 ) -> float:
     """A number that the worst pushed ratio over level cannot go below, or 0 if none is proven.
 
-    It holds for every allowed design that keeps the held aims. `value`
-    is what the design x reached, and the work stops once `enough` is proven.
+    It holds for every allowed design that keeps the held aims. `value` is what the design x
+    reached, and the work stops once `enough` is proven.
     """
     floor = 0.0
     done: list[_Bottom] = []
