@@ -135,7 +135,7 @@ def test_superdirective_weights_only_on_request():
     "vary",
     [
         {"amplitude": [0.4, 0.8]},
-        {"amplitude": [-2, 0.5]},
+        {"amplitude": [-2, 0.1]},
         {"amplitude": [-0.2, 1]},
         {"amplitude": [0.5, 1], "phase_deg": [-180, 180]},
         {"amplitude": [0.1, 1], "phase_deg": [10, 14]},

@@ -48,7 +48,7 @@ def test_more_trials_add_builds_to_the_same_first_ones():
 
 
 def test_a_resumed_study_does_only_what_was_left(tmp_path, monkeypatch):
-    def interrupt(_, done, best=""):
+    def interrupt(_, done, words=""):
         if done == 2:
             raise KeyboardInterrupt
 
