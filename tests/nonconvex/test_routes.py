@@ -78,6 +78,7 @@ MIXTURES = {
     "thinning for directivity": line(
         20,
         {"active": 14},
+        element={"kind": "cosine"},  # isotropic ones would have the directivity of their count
         goal={"maximize": "directivity_dbi"},
         limits={"sidelobe_db": {"max": -12}},
     ),

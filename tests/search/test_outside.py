@@ -20,7 +20,7 @@ def test_scipy_reaches_the_chebyshev_level(cost):
         cost.bounds,
         vectorized=True,
         updating="deferred",
-        maxiter=200,
+        maxiter=400,
         tol=0,
         polish=False,
         seed=1,

@@ -125,6 +125,7 @@ def plot_surface(
 
     space = cast(Any, ax)
     every = {"rstride": 1, "cstride": 1, "linewidth": 0, "antialiased": False, "rasterized": True}
+    every["in_layout"] = False  # older Matplotlib takes its extent before projecting it
     space.plot_surface(*np.moveaxis(points, -1, 0), facecolors=colours, shade=False, **every)
     known = np.nan_to_num(points).reshape(-1, 3)
     lows, highs = np.minimum(known.min(axis=0), -top / 4), np.maximum(known.max(axis=0), top / 4)
