@@ -125,7 +125,6 @@ def plot_surface(
 
     space = cast(Any, ax)
     every = {"rstride": 1, "cstride": 1, "linewidth": 0, "antialiased": False, "rasterized": True}
-    every["in_layout"] = False  # older Matplotlib takes its extent before projecting it
     space.plot_surface(*np.moveaxis(points, -1, 0), facecolors=colours, shade=False, **every)
     known = np.nan_to_num(points).reshape(-1, 3)
     lows, highs = np.minimum(known.min(axis=0), -top / 4), np.maximum(known.max(axis=0), top / 4)
@@ -133,7 +132,7 @@ def plot_surface(
     space.set_box_aspect(highs - lows, zoom=0.9)
     for name, low, high in zip("xyz", lows, highs, strict=True):
         # The three axes only give the orientation: levels are read from the colour bar.
-        space.set(**{f"{name}lim": (low, high), f"{name}ticklabels": []})
+        space.set(**{f"{name}lim": (low, high), f"{name}ticks": []})
         getattr(space, f"set_{name}label")(name, labelpad=-8)
     style.colour_bar(ax, scale, LEVEL.axis_label)
     return ax
