@@ -82,7 +82,17 @@ def _execute(cards):
 
 def gain_of_deck(text):
     """The gain in the first direction that a deck asks for."""
-    table = _output(text).split("RADIATION PATTERNS")[1]
+    return _first_gain(_output(text))
+
+
+def gains_by_megahertz(text):
+    """The same, at each frequency of a deck."""
+    runs = _output(text).split("FREQUENCY :")[1:]
+    return {float(run.split()[0]): _first_gain(run) for run in runs}
+
+
+def _first_gain(output):
+    table = output.split("RADIATION PATTERNS")[1]
     return float(table.split("DEGREES\n")[1].split()[4])
 
 

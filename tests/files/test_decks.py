@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import beamsmith as bs
-from nec2c import gain_of_deck, needs_nec2c
+from nec2c import gain_of_deck, gains_by_megahertz, needs_nec2c
 from support import ROOT
 
 DIPOLE = "GW 1 21 0 0 .75 0 0 1.25 .001\nGE 1\n{}EX 0 1 11 0 1 0\nFR 0 1 0 0 299.792458\nEN\n"
@@ -185,6 +185,30 @@ def test_an_exported_deck_gives_the_designs_gain_in_nec2c_and_here(source, tmp_p
     assert gain_of_deck(path.read_text()) == pytest.approx(design.figures.gain_dbi, abs=0.1)
     again = bs.analyze({"array": {"layout": "nec", "path": path}, "beam": design.to_dict()["beam"]})
     assert again.figures.gain_dbi == pytest.approx(design.figures.gain_dbi, abs=0.05)
+
+
+@needs_nec2c
+@pytest.mark.filterwarnings("ignore::beamsmith.BeamsmithWarning")
+@pytest.mark.parametrize(
+    "spec",
+    [
+        {"array": LINE, "element": WIRES | {"driven": [2]}, "beam": AHEAD},
+        {"array": LINE, "element": WIRES | {"drive": "current"}, "beam": {"theta": 30}},
+        {"array": {"layout": "nec", "path": ROOT / "fuzz/seeds/networks.nec"}},
+    ],
+)
+def test_an_exported_deck_runs_at_each_frequency_of_the_band(spec, tmp_path):
+    design = bs.analyze(spec, frequency="300 MHz", band=["280 MHz", "310 MHz"])
+    (path,) = bs.export(design, tmp_path / "out.nec")
+    gains_dbi = {hertz / 1e6: figures.gain_dbi for hertz, figures in design.band.items()}
+    assert gains_by_megahertz(path.read_text()) == pytest.approx(gains_dbi, abs=0.1)
+    assert bs.analyze(path).frequency_hz == 300e6
+
+
+def test_a_revised_deck_says_that_it_leaves_out_the_band(saved, tmp_path):
+    spec = spec_of(saved(PAIR.format(kind=0)), band=["310 MHz"])
+    with pytest.warns(bs.BeamsmithWarning, match="keeps its own FR cards"):
+        bs.export(spec, tmp_path / "new.nec", format="deck")
 
 
 def test_a_title_stays_a_comment(tmp_path):

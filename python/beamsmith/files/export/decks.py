@@ -37,12 +37,16 @@ def plain_deck(job: Job) -> Written:
         notes.append("ideal dipoles become thin wires with current sources, which NEC will couple")
     else:
         raise InputError(f'a NEC deck holds wires, and these elements are of kind "{element.kind}"')
-    beam, gain_dbi = outcome.problem.beam, outcome.assessment.figure("gain_dbi")
-    comments = [job.title, f"beamsmith finds {gain_dbi:.2f} dBi toward the first RP card"]
-    comments += job.frequency_notes
+    beam, band_hz = outcome.problem.beam, [hertz * ratio for ratio in outcome.problem.ratios]
+    comments = [job.title, *job.frequency_notes]
+    comments += [
+        f"beamsmith finds {outcome.assessment.figure('gain_dbi', channel):.2f} dBi toward the "
+        f"first RP card at {frequency_hz / 1e6:.10g} MHz"
+        for channel, frequency_hz in enumerate(band_hz)
+    ]
     comments += [f"{name} = {value:.10g}" for name, value in outcome.hardware.symbols.items()]
-    deck = refined(replace(deck, comments=tuple(comments)), LIGHT_SPEED_M_PER_S / hertz)
-    return job.text(format_deck(deck, (beam.theta_deg, beam.phi_deg)), *notes)
+    deck = refined(replace(deck, comments=tuple(comments)), LIGHT_SPEED_M_PER_S / max(band_hz))
+    return job.text(format_deck(deck, (beam.theta_deg, beam.phi_deg), band_hz[1:]), *notes)
 
 
 def revised_deck(job: Job) -> Written:
@@ -59,11 +63,13 @@ def revised_deck(job: Job) -> Written:
         if abs(new.value - old.value) > 1e-9 * abs(old.value)
     ]
     text = revise_deck(antenna.text, symbols, changed).replace("\n", antenna.line_end)
-    if math.isclose(deck.frequency_hz, job.hertz):
-        return job.text(text)
-    return job.text(
-        text, f"the deck keeps its own frequency, not the spec's {job.hertz / 1e6:g} MHz"
-    )
+    if len(job.outcome.problem.ratios) > 1:
+        return job.text(text, 'the deck keeps its own FR cards; the format "nec" covers the `band`')
+    if not math.isclose(deck.frequency_hz, job.hertz):
+        return job.text(
+            text, f"the deck keeps its own frequency, not the spec's {job.hertz / 1e6:g} MHz"
+        )
+    return job.text(text)
 
 
 def _own_deck(job: Job, antenna: DeckAntenna) -> Deck:

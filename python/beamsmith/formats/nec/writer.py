@@ -15,8 +15,13 @@ _ALMOST_ZERO = 1e-15
 _LINE_BYTES = 130
 
 
-def format_deck(deck: Deck, beam_deg: tuple[float, float] | None = None) -> str:
-    """Plain NEC-2 in metres. It asks for the gain toward `beam_deg` (θ, φ), then on a 5° grid."""
+def format_deck(
+    deck: Deck, beam_deg: tuple[float, float] | None = None, band_hz: Sequence[float] = ()
+) -> str:
+    """Plain NEC-2 in metres, with a run at the deck's frequency and then one at each of `band_hz`.
+
+    A run asks for the gain toward `beam_deg` (θ, φ), then on a 5° grid.
+    """
     deck = with_stand_ins(deck)
 
     def place(run: Segments) -> tuple[int, int]:
@@ -37,13 +42,15 @@ def format_deck(deck: Deck, beam_deg: tuple[float, float] | None = None) -> str:
             lines.append(_card("TL", *ends, link.impedance_ohms, link.length_m, *shunts))
         else:
             lines.append(_card("NT", *ends, *_parts(link.y11_s, link.y12_s, link.y22_s)))
-    lines.append(_card("FR", 0, 1, 0, 0, deck.frequency_hz / 1e6, 0))
+    lines.append(_frequency_card(deck.frequency_hz))
     for source in deck.sources:
         lines.append(_card("EX", 0, *place(source.at), 0, *_parts(_audible(source.value))))
-    if beam_deg is not None:
-        lines.append(_card("RP", 0, 1, 1, 1000, *beam_deg, 0, 0))
-    lines += [_card("RP", 0, 19 if deck.ground else 37, 73, 1000, 0, 0, 5, 5), "EN"]
-    return "\n".join(lines) + "\n"
+    requests = [] if beam_deg is None else [_card("RP", 0, 1, 1, 1000, *beam_deg, 0, 0)]
+    requests.append(_card("RP", 0, 19 if deck.ground else 37, 73, 1000, 0, 0, 5, 5))
+    lines += requests
+    for frequency_hz in band_hz:
+        lines += [_frequency_card(frequency_hz), *requests]
+    return "\n".join([*lines, "EN", ""])
 
 
 def revise_deck(text: str, values: Mapping[str, float], sources: Iterable[Source]) -> str:
@@ -88,6 +95,10 @@ def _load_fields(load: Lump | Conductivity) -> tuple[float, ...]:
     if load.reactance_ohms:
         return 4, load.resistance_ohms, load.reactance_ohms
     return int(load.parallel), load.resistance_ohms, load.inductance_h, load.capacitance_f
+
+
+def _frequency_card(frequency_hz: float) -> str:
+    return _card("FR", 0, 1, 0, 0, frequency_hz / 1e6, 0)
 
 
 def _card(name: str, *fields: float) -> str:
