@@ -3,14 +3,18 @@
 import os
 from pathlib import Path
 
+import numpy as np
+
 from beamsmith.api.loading import warn
 from beamsmith.api.measured import Design
 from beamsmith.api.sources import load_outcome, name_of
 from beamsmith.errors import InputError, blaming
-from beamsmith.files.export import choose_format, export_files
+from beamsmith.files.export import choose_writer
 from beamsmith.files.export.job import Job
+from beamsmith.files.export.options import read_options
 from beamsmith.files.spec_file import SpecLike
 from beamsmith.formats.atomic import write_files
+from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.spec import input_paths
 
 
@@ -20,6 +24,7 @@ def export(
     *,
     format: str | None = None,
     step_deg: float | None = None,
+    up: str | None = None,
     phase_bits: int | None = None,
     amplitude_step_db: float | None = None,
     attenuator_bits: int | None = None,
@@ -32,20 +37,31 @@ def export(
     """Write anything that `analyze` accepts to `file`, and return the paths that were written.
 
     The ending or `format` picks among nec, deck, ffd, ffs, msi, pattern, embedded, weights, mat,
-    hfss, hfss-terminal and codes. `step_deg` is the grid of a pattern. `phase_bits`,
-    `amplitude_step_db`, `attenuator_bits` and `phase_lags` describe the hardware for codes.
+    hfss, hfss-terminal and codes. `step_deg` is the grid of a pattern. `up` is the axis that
+    points up on the mast, such as "z" or "-x", for msi. `phase_bits`, `amplitude_step_db`,
+    `attenuator_bits` and `phase_lags` describe the hardware for codes. A format refuses those of
+    these that it does not use.
     """
     if not isinstance(file, str | Path):
         raise InputError(f"`file` must be a path, not {type(file).__name__}")
+    flags = {
+        "step_deg": step_deg,
+        "up": up,
+        "phase_bits": phase_bits,
+        "amplitude_step_db": amplitude_step_db,
+        "attenuator_bits": attenuator_bits,
+        "phase_lags": phase_lags or None,
+    }
+    given = {flag: value for flag, value in flags.items() if value is not None}
     with blaming(file):
-        format_name = choose_format(Path(file).suffix, format)
+        write = choose_writer(Path(file).suffix, format, given)
+    options = read_options(given)
     outcome = load_outcome(design, backend, threads, ground, frequency)
     name = name_of(design)
     with blaming(name):
         Design(outcome)  # refuses an array with no beam
-    flags = step_deg, phase_bits, amplitude_step_db, attenuator_bits, phase_lags
     with blaming(file):
-        written = export_files(Job(outcome, Path(file), *flags), format_name)
+        written = write(Job(outcome, Path(file), options))
     # The design would then describe a file that has changed under it.
     sources = {
         os.path.realpath(path) for path in [*input_paths(outcome.problem.spec), Path(name or "")]
@@ -54,5 +70,21 @@ def export(
         if "\0" not in str(path) and os.path.realpath(path) in sources:
             raise InputError(f"{path}: the design was made from this file; choose another name")
     write_files(written.files)
-    warn([*outcome.warnings, *written.notes])
+    warn([*_undesigned(outcome), *outcome.warnings, *written.notes])
     return list(written.files)
+
+
+def _undesigned(outcome: Outcome) -> list[str]:
+    """A design that was measured again over a band has no method either, but it has moved."""
+    hardware, given = outcome.hardware, outcome.problem.given
+    varies = any(outcome.problem.spec.vary.model_dump(exclude={"symmetric"}).values())
+    unmoved = not hardware.symbols and all(
+        np.allclose(getattr(hardware, key), getattr(given, key), rtol=0, atol=1e-9)
+        for key in ("positions", "lengths", "weights")
+    )
+    if not varies or outcome.method or not unmoved:
+        return []
+    return [
+        "the spec has [vary], but this is the array that it starts from; run `design` first, "
+        "and export its result"
+    ]

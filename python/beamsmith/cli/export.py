@@ -21,6 +21,9 @@ def export(
     file: Annotated[str, Argument(metavar="FILE", help="The file to write.")],
     format: Annotated[str | None, Option(help=_FORMATS)] = None,
     step_deg: Annotated[float | None, Option(help="The grid of a pattern.")] = None,
+    up: Annotated[
+        str | None, Option(help="For msi: the axis that points up on the mast, such as z or -x.")
+    ] = None,
     phase_bits: Annotated[int | None, Option(help="For codes: the spec's, or 6.")] = None,
     amplitude_step_db: Annotated[
         float | None, Option(help="For codes: the spec's, or 0.5.")
@@ -41,6 +44,7 @@ def export(
         file,
         format=format,
         step_deg=step_deg,
+        up=up,
         phase_bits=phase_bits,
         amplitude_step_db=amplitude_step_db,
         attenuator_bits=attenuator_bits,

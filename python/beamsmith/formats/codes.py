@@ -22,14 +22,6 @@ class Hardware:
     attenuator_bits: int | None = None
     phase_lags: bool = False
 
-    def __post_init__(self) -> None:
-        for name in ("phase_bits", "attenuator_bits"):
-            bits = getattr(self, name)
-            if bits is not None and not (isinstance(bits, int) and 1 <= bits <= 30):
-                raise InputError(f"`{name}` must be a whole number from 1 to 30, not {bits}")
-        if not 1e-6 <= self.amplitude_step_db < math.inf:
-            raise InputError(f"`amplitude_step_db` must be above 0, not {self.amplitude_step_db}")
-
 
 @dataclass(frozen=True)
 class Codes:

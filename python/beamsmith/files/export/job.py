@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from beamsmith.antenna.model import Model
-from beamsmith.arrays import Complexes
+from beamsmith.arrays import Complexes, Reals
+from beamsmith.errors import InputError
+from beamsmith.files.export.options import Options
 from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 from beamsmith.problem.outcome import Outcome
 
@@ -15,11 +17,7 @@ class Job:
 
     outcome: Outcome
     path: Path
-    step_deg: float | None = None
-    phase_bits: int | None = None
-    amplitude_step_db: float | None = None
-    attenuator_bits: int | None = None
-    phase_lags: bool = False
+    options: Options
 
     @property
     def model(self) -> Model:
@@ -43,8 +41,22 @@ class Job:
         return [] if self.frequency_hz else ["the spec has no `frequency`, so a wavelength is 1 m"]
 
     @property
+    def band_notes(self) -> list[str]:
+        """For formats that hold the pattern at one frequency."""
+        if len(self.outcome.problem.ratios) == 1:
+            return []
+        return [f"this is the pattern at {self.hertz / 1e6:g} MHz only, and not over the `band`"]
+
+    @property
     def title(self) -> str:
         return self.outcome.problem.spec.title or "beamsmith design"
+
+    def field(self, theta_deg: Reals, phi_deg: Reals) -> Complexes:
+        if not self.model.covers(theta_deg, phi_deg).all():
+            raise InputError(
+                "the element pattern does not cover the directions that this format holds"
+            )
+        return self.model.field(self.port_weights, theta_deg, phi_deg)
 
     def text(self, text: str, *notes: str) -> "Written":
         return Written({self.path: text.encode(errors="replace")}, notes)
