@@ -29,8 +29,7 @@ def comparison_document(standings: Standings) -> dict[str, Any]:
 
 def runs_csv(standings: Standings) -> str:
     rows = _rows(standings)
-    columns = {name: [row[name] for row in rows] for name in _RUN_COLUMNS}
-    return format_table(columns | {"met": [str(met).lower() for met in columns["met"]]})
+    return format_table({name: [row[name] for row in rows] for name in _RUN_COLUMNS})
 
 
 def _rows(standings: Standings) -> list[dict[str, Any]]:

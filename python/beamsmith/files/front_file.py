@@ -48,12 +48,7 @@ def front_columns(front: Front) -> dict[str, list[Any]]:
 
 
 def front_csv(front: Front) -> str:
-    return format_table(
-        {
-            name: [str(cell).lower() if isinstance(cell, bool) else cell for cell in cells]
-            for name, cells in front_columns(front).items()
-        }
-    )
+    return format_table(front_columns(front))
 
 
 def front_document(front: Front, folder: Path | None = None) -> dict[str, Any]:

@@ -3,8 +3,6 @@
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
 from beamsmith.files.documents import finite, finite_columns, finite_items
 from beamsmith.formats.table import format_table
 from beamsmith.study.tolerance.findings import Findings
@@ -53,12 +51,12 @@ def tolerance_tables(findings: Findings) -> dict[str, str]:
     failures = findings.failures
     trials: dict[str, Any] = {
         "trial": range(1, findings.trials + 1),
-        "met": np.where(findings.met, "true", "false").tolist(),
+        "met": findings.met,
     }
     failed: dict[str, Any] = {
         "element": [failure.element for failure in failures],
         "harm": [finite(failure.harm) for failure in failures],
-        "met": [str(failure.met).lower() for failure in failures],
+        "met": [failure.met for failure in failures],
     }
     failed |= {name: [finite(f.figures[name]) for f in failures] for name in findings.figures}
     return {

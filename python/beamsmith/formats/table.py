@@ -150,13 +150,17 @@ def format_table(columns: Mapping[str, Sequence[object] | Reals]) -> str:
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(columns)
     for row in zip(*columns.values(), strict=True):
-        writer.writerow(_plain(cell) if isinstance(cell, str) else cell for cell in row)
+        writer.writerow(map(_plain, row))
     return out.getvalue()
 
 
-def _plain(text: str) -> str:
+def _plain(cell: object) -> object:
+    if isinstance(cell, bool | np.bool_):
+        return "true" if cell else "false"
+    if not isinstance(cell, str):
+        return cell
     # The apostrophe is how a spreadsheet marks text. It also keeps a row from being a comment.
-    text = one_line(text)
+    text = one_line(cell)
     return f"'{text}" if text.startswith(tuple("=+-@#%!/'")) and not looks_numeric(text) else text
 
 

@@ -52,8 +52,7 @@ def parse_ffs(text: str) -> list[FarField]:
 
 def format_ffs(pattern: FarField) -> str:
     """Version 3.0. CST expects θ from 0° to 180° and φ from 0° to 360°, both ends included."""
-    if pattern.frequency_hz is None:
-        raise InputError("a .ffs file must state its frequency; give the spec a `frequency`")
+    assert pattern.frequency_hz is not None
     origin = np.zeros(3) if pattern.origin_m is None else pattern.origin_m
     powers = (pattern.radiated_w, pattern.accepted_w, pattern.incident_w)
     sections = {
