@@ -116,6 +116,13 @@ def test_a_mask_without_its_sign_draws_a_warning():
         bs.analyze({"array": LINE, "mask": [{"theta": [30, 60], "max_db": 30}]})
 
 
+def test_a_front_to_back_ratio_against_the_ground_draws_a_warning():
+    spec = {"array": LINE, "element": PATCH, "limits": {"front_to_back_db": {"min": 20}}}
+    with pytest.warns(bs.BeamsmithWarning, match="under the ground.*theta = 60, phi = 180"):
+        bs.analyze(spec | {"beam": {"theta": 60}})
+    assert not bs.analyze(spec | {"beam": {"theta": 90}}).met
+
+
 def test_an_aperture_may_have_a_unit():
     spec = GOOD | {"frequency": 2 * 299_792_458, "vary": {"spacing": [0.3, 1]}}
     spec |= {"goal": {"minimize": "hpbw_deg"}, "limits": {"aperture": {"max": "2 m"}}}

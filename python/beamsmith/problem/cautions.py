@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from beamsmith.antenna.directions import above_horizon
 from beamsmith.antenna.figures import Gauge
 from beamsmith.antenna.pattern import Extent
 from beamsmith.problem.assessment import Assessment
+from beamsmith.problem.problem import Problem
 from beamsmith.problem.spec import Spec
 
 # In wavelengths. Outside these, a bare length was more likely meant in metres or millimetres.
@@ -26,6 +28,7 @@ def cautions(assessment: Assessment) -> list[str]:
         *_lost_signs(spec),
         *_stray_beam(assessment),
         *_blind_region(assessment),
+        *_buried_back(assessment.problem),
     ]
 
 
@@ -90,3 +93,15 @@ def _blind_region(assessment: Assessment) -> Iterator[str]:
                 f'the "{beam.region}" region ends at the horizon, and a lobe beyond it reaches '
                 f'{upright.sidelobe_db:.1f} dB; region = "vertical" or "sphere" counts it'
             )
+
+
+def _buried_back(problem: Problem) -> Iterator[str]:
+    beam, aims = problem.beam, filter(None, [problem.goal, *problem.objectives])
+    judged = {*problem.spec.limits, *(term.figure for aim in aims for term in aim.terms)}
+    if "front_to_back_db" in judged and beam.half_space and not above_horizon(beam.theta_deg + 180):
+        back = f"theta = {beam.theta_deg:g}, phi = {(beam.phi_deg + 180) % 360:g}"
+        cure = f"; for the back at the same elevation, put a [[null]] at {back}"
+        yield (
+            "any design has an infinite `front_to_back_db` here, since the beam's opposite lies "
+            f"under the ground{cure if beam.theta_deg else ''}"
+        )

@@ -89,7 +89,7 @@ def _short_name(requirement: Requirement) -> str:
 
 
 def wanted(requirement: Requirement, unit: str) -> str:
-    low, high = requirement.low, requirement.high
+    low, high = round(requirement.low, 4), round(requirement.high, 4)  # they may be computed
     if math.isinf(low) or math.isinf(high):
         return with_unit(f"≥ {exact(low)}" if math.isinf(high) else f"≤ {exact(high)}", unit)
     return with_unit(exact(low) if low == high else f"{exact(low)} to {exact(high)}", unit)
