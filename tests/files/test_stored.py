@@ -2,6 +2,7 @@
 
 import json
 import os
+import runpy
 
 import pytest
 
@@ -51,3 +52,19 @@ def test_a_link_is_written_through_and_a_pipe_is_left_alone(tmp_path):
     with pytest.raises(bs.InputError, match="a device or a pipe"):
         bs.export(PAIR, pipe)
     assert pipe.is_fifo()
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ('"improvements"', '"\\ud800"'),
+        ("[117], 24]", "[117], 6]"),
+        ("[117], 24]", "[117], 32]"),
+        ("[117], 24]", "[108], 24]"),
+    ],
+)
+def test_a_checkpoint_with_a_garbled_name_or_a_misplaced_array_is_refused(tmp_path, old, new):
+    target = runpy.run_path(str(ROOT / "fuzz/targets.py"))["TARGETS"]["resumed-design"]
+    (text,) = target.texts()
+    assert target.feed(text.encode(), tmp_path)
+    assert not target.feed(text.replace(old, new).encode(), tmp_path)

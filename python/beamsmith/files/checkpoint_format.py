@@ -81,7 +81,7 @@ def parse_checkpoint(data: bytes) -> dict[str, Any]:
                     "upgrade beamsmith"
                 )
             check_nesting(document)
-            return dict(_with_arrays(document, _member(archive, _ARRAYS)))
+            return dict(_with_arrays(document, io.BytesIO(_member(archive, _ARRAYS))))
     except InputError:
         raise
     except Exception as error:  # zipfile alone raises eight kinds
@@ -94,17 +94,22 @@ def _member(archive: zipfile.ZipFile, name: str) -> bytes:
     return archive.read(name)
 
 
-def _with_arrays(value: Any, arrays: bytes) -> Any:
+def _with_arrays(value: Any, arrays: io.BytesIO) -> Any:
     if isinstance(value, list):
         return tuple(_with_arrays(item, arrays) for item in value)
     if not isinstance(value, dict):
         return value
     if not isinstance(value.get(_ARRAY_MARK), list):
+        if not all(map(str.isprintable, value)):
+            raise ValueError("a name is not text")
         return {key: _with_arrays(item, arrays) for key, item in value.items()}
     number_type, shape, offset = value[_ARRAY_MARK]
     if number_type not in _NUMBER_TYPES or not all(type(n) is int and n >= 0 for n in shape):
         raise ValueError("an array is of no known kind")
-    return np.frombuffer(arrays, number_type, math.prod(shape), offset).reshape(shape)
+    if offset != arrays.tell():  # other bytes would pass for numbers
+        raise ValueError("an array does not follow the one before it")
+    data = arrays.read(math.prod(shape) * np.dtype(number_type).itemsize)
+    return np.frombuffer(data, number_type).reshape(shape)
 
 
 def revive(kind: type[Record], stored: Any) -> Record:
