@@ -55,16 +55,20 @@ def test_a_link_is_written_through_and_a_pipe_is_left_alone(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("old", "new"),
+    ("command", "old", "new"),
     [
-        ('"improvements"', '"\\ud800"'),
-        ("[117], 24]", "[117], 6]"),
-        ("[117], 24]", "[117], 32]"),
-        ("[117], 24]", "[108], 24]"),
+        ("design", '"improvements"', '"\\ud800"'),
+        ("design", "[117], 24]", "[117], 6]"),
+        ("design", "[117], 24]", "[117], 32]"),
+        ("design", "[117], 24]", "[108], 24]"),
+        ("compare", '"method": "ga"', '"method": null'),
+        ("compare", '"met": true', '"met": {}'),
+        ("compare", '"violation": 0.0', '"violation": "0"'),
+        ("compare", '{"$array": ["<f8", [88, 2], 2816]}', "3"),
     ],
 )
-def test_a_checkpoint_with_a_garbled_name_or_a_misplaced_array_is_refused(tmp_path, old, new):
-    target = runpy.run_path(str(ROOT / "fuzz/targets.py"))["TARGETS"]["resumed-design"]
+def test_a_checkpoint_with_a_garbled_record_is_refused(tmp_path, command, old, new):
+    target = runpy.run_path(str(ROOT / "fuzz/targets.py"))["TARGETS"][f"resumed-{command}"]
     (text,) = target.texts()
     assert target.feed(text.encode(), tmp_path)
     assert not target.feed(text.replace(old, new).encode(), tmp_path)

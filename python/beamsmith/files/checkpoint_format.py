@@ -23,6 +23,7 @@ FORMAT = 1
 _DOCUMENT, _ARRAYS = "checkpoint.json", "arrays.bin"
 _NUMBER_TYPES = ("<f8", "<f4", "<c16", "<c8", "<i8", "<i4", "|b1")
 _ARRAY_MARK = "$array"
+_JSON_TYPES = {str: (str,), bool: (bool,), int: (int,), float: (float, int)}
 
 Record = TypeVar("Record")
 
@@ -126,6 +127,9 @@ def _revive(kind: Any, stored: Any) -> Any:
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         kinds = typing.get_type_hints(kind)
         return kind(**{name: _revive(kinds[name], value) for name, value in stored.items()})
+    allowed = (np.ndarray,) if typing.get_origin(kind) is np.ndarray else _JSON_TYPES.get(kind)
+    if allowed and type(stored) not in allowed:
+        raise DamageError(f"a record holds {stored!r:.20} in place of another kind of value")
     if isinstance(stored, dict):
         return {name: _revive(None, value) for name, value in stored.items()}
     # A copy is aligned, and can be written to.
