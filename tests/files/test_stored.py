@@ -64,6 +64,7 @@ def test_a_link_is_written_through_and_a_pipe_is_left_alone(tmp_path):
         ("compare", '"method": "ga"', '"method": null'),
         ("compare", '"met": true', '"met": {}'),
         ("compare", '"violation": 0.0', '"violation": "0"'),
+        pytest.param("compare", '"violation": 0.0', f'"violation": {10**400}', id="vast"),
         ("compare", '{"$array": ["<f8", [88, 2], 2816]}', "3"),
     ],
 )

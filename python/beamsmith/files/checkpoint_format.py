@@ -119,7 +119,7 @@ def revive(kind: type[Record], stored: Any) -> Record:
         raise DamageError("a record is of no known kind")
     try:
         return typing.cast(Record, _revive(kind, stored))
-    except (TypeError, KeyError, AttributeError) as error:
+    except (TypeError, KeyError, AttributeError, OverflowError) as error:
         raise DamageError(f"a record is incomplete: {error}") from None
 
 
@@ -130,6 +130,8 @@ def _revive(kind: Any, stored: Any) -> Any:
     allowed = (np.ndarray,) if typing.get_origin(kind) is np.ndarray else _JSON_TYPES.get(kind)
     if allowed and type(stored) not in allowed:
         raise DamageError(f"a record holds {stored!r:.20} in place of another kind of value")
+    if kind is float:
+        return float(stored)
     if isinstance(stored, dict):
         return {name: _revive(None, value) for name, value in stored.items()}
     # A copy is aligned, and can be written to.
