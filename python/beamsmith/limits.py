@@ -11,17 +11,17 @@ class Limit:
 
     what: str
     most: int
+    advice: str = ""
 
     def check(self, amount: float) -> None:
         if not amount <= self.most:
             shown = f"{amount:,.0f}" if amount < 10**15 else "more than that"
-            raise InputError(
-                f"too many {self.what}: the limit is {self.most:,}, and this has {shown}"
-            )
+            sizes = f"the limit is {self.most:,}, and this has {shown}"
+            raise InputError(f"too many {self.what}: {sizes}{self.advice}")
 
 
 ELEMENTS = Limit("elements", 1_000_000)
-APERTURE = Limit("wavelengths of aperture", 100_000)
+APERTURE = Limit("wavelengths of aperture", 100_000, "; check the units and the frequency")
 FREQUENCIES = Limit("frequencies in a band", 1_000)
 DIRECTIONS = Limit("directions", 50_000_000)
 MATRIX_ENTRIES = Limit("entries in one matrix", 250_000_000)

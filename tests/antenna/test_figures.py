@@ -176,6 +176,7 @@ def test_elevation_figures_agree_with_a_fine_grid(seed, theta, phi, element):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.filterwarnings("ignore:.*faces")
 def test_side_lobes_outside_a_cone_agree_with_a_fine_grid(seed):
     rng = np.random.default_rng(seed)
     theta, phi, width = rng.uniform(0, 80), rng.uniform(-180, 180), rng.uniform(15, 70)
@@ -234,12 +235,17 @@ def test_a_ring_and_its_beam_turn_together(phi):
     assert_same_figures(ring(3 + 67.5), ring(3 + phi), but=["peak_phi_deg"])
 
 
-@pytest.mark.filterwarnings("ignore:.*ends at the horizon")
+@pytest.mark.filterwarnings("ignore:.*(ends at the horizon|faces)")
 @given(SEEDS, st.sampled_from(ELEMENTS), st.sampled_from(get_args(Region)))
 def test_the_reference_measures_the_same(seed, element, region):
     positions, weights = random_array(seed, (40, 10), size=(1.5, 1.5, 0.5))
     spec = spec_of(positions, weights, {"theta": 40, "phi": 10, "region": region}, element)
     assert_same_figures(bs.analyze(spec).figures, bs.analyze(spec, backend="reference").figures)
+
+
+def test_the_dynamic_range_of_the_least_amplitude_there_is():
+    figures = bs.analyze(line(3, weights={"amplitude": [1, 1e-320, 1]})).figures
+    assert figures.dynamic_range_db == pytest.approx(6400, abs=0.01)
 
 
 def test_a_beam_in_a_null_is_refused():

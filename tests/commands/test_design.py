@@ -185,3 +185,19 @@ def test_a_finished_design_is_measured_at_further_frequencies():
     assert best.bound is not None
     assert swept.bound is None
     assert "3 GHz" in repr(swept)
+
+
+def test_a_new_design_warns_of_the_old_ones_tolerances(tmp_path):
+    options = {"output": tmp_path, "report": False}
+    bs.tolerance(bs.design("example:linear10-wide", **options), trials=2, **options)
+    bs.analyze(tmp_path, **options)
+    with pytest.warns(bs.BeamsmithWarning, match=r"tolerance\.json and its companions"):
+        bs.design("example:linear10-narrow", **options)
+
+
+def test_a_result_is_no_spec_and_a_missed_design_is_exported_with_a_warning(tmp_path):
+    nearest = bs.design("example:impossible8", output=tmp_path, report=False)
+    with pytest.raises(bs.InputError, match="needs a spec"):
+        bs.design(tmp_path / "design.json")
+    with pytest.warns(bs.BeamsmithWarning, match="does not meet its limits"):
+        bs.export(nearest, tmp_path / "nearest.csv")

@@ -41,6 +41,9 @@ GOOD = {
             "[array] spacing: a length in mm needs a frequency",
         ),
         ({"array": LINE | {"spacing": "15 furlong"}}, "unknown unit `furlong`"),
+        ({"frequency": "7100000"}, "'7100000' needs a unit"),
+        ({"beam": {"band": []}}, "`band` belongs at the top"),
+        ({"solver": {"frequency": "1 GHz"}}, "`frequency` belongs at the top"),
         ({"frequency": 10}, "frequency: must be 1 kHz or more"),
         ({"band": ["1 GHz"]}, "band: needs `frequency`"),
         ({"element": {"kind": "dipole", "axis": "w"}}, "[element] axis: unknown value `w`"),
@@ -50,7 +53,7 @@ GOOD = {
         ({"weights": {"amplitude": [1, 2]}}, "[weights] amplitude: has 2 values"),
         ({"weights": {"amplitude": [0] * 8}}, "nothing radiates"),
         ({"weights": {"amplitude": [1, np.nan]}}, "value 2 must be a finite number"),
-        ({"weights": {"amplitude": np.ones(8) * 1j}}, "value 1 must be a number"),
+        ({"weights": {"amplitude": np.ones(8) * 1j}}, "as `amplitude` and `phase_deg`"),
         ({"weights": {"taper": {"kind": "chebyshev"}}}, "needs `sidelobe_db`"),
         ({"weights": {"taper": {"kind": "hann", "beta": 2}}}, "has no `beta`"),
         ({"beam": {"region": "azimuth"}}, "such as theta = 90"),
@@ -109,6 +112,64 @@ def test_a_likely_slip_draws_a_warning_and_what_was_meant_does_not(slip, meant, 
     ((table, keys),) = slip.items()
     key = next(key for key in ("spacing", "length", "sidelobe_db", "phase_deg") if key in keys)
     bs.analyze(spec | {table: keys | {key: meant}})
+
+
+ROW_M = {"layout": "positions", "positions": [[0.026 * k] for k in range(4)]}
+ARC = {"layout": "positions", "positions": [[-1, 0, 0], [0, 0, 0.4], [1, 0, 0]]}
+RING = {"array": {"layout": "circular", "count": 8}, "beam": {"theta": 90, "region": "azimuth"}}
+
+
+@pytest.mark.parametrize(
+    ("slip", "meant", "message"),
+    [
+        ({"array": ROW_M}, {"array": ROW_M | {"unit": "m"}}, "0.026 wavelengths apart"),
+        (
+            {"limits": {"sidelobe_db": {"min": -25}}},
+            {"limits": {"sidelobe_db": {"max": -25}}},
+            "holds the side lobes up",
+        ),
+        (
+            {"vary": {"amplitude": [0, 20], "amplitude_step_db": 1}},
+            {"vary": {"amplitude": [0.1, 1], "amplitude_step_db": 1}},
+            r"20 dB is \[0.1, 1\]",
+        ),
+        ({"vary": {"phase_deg": [-3.14, 3.14]}}, {"vary": {"phase_deg": [-3, 3]}}, "radians"),
+        ({"weights": {"phase_deg": np.arange(8) * 0.8}}, {"weights": {"phase_deg": 0}}, "radians"),
+        (
+            {"array": LINE | {"axis": "z"}, "beam": {"theta": 6}},
+            {"array": LINE | {"axis": "z"}, "beam": {"theta": 96}},
+            "theta = 96",
+        ),
+        ({"array": ARC, "element": PATCH}, {"element": PATCH}, r"faces \+z"),
+        (RING | {"element": PATCH}, RING, r"faces \+z"),
+    ],
+)
+def test_what_would_be_misread_draws_a_warning(slip, meant, message):
+    spec = {"frequency": "5.8 GHz", "array": LINE, "beam": {}}
+    with pytest.warns(bs.BeamsmithWarning, match=message):
+        bs.analyze(spec | slip)
+    bs.analyze(spec | meant)
+
+
+def test_weights_in_a_layouts_table_are_read_or_named(tmp_path):
+    (path := tmp_path / "row.csv").write_text("x,amp,enabled\n0,1,1\n0.5,2,1\n1,3,0\n")
+    spec = {"array": {"layout": "file", "path": path, "unit": "wavelength"}}
+    with pytest.warns(bs.BeamsmithWarning, match=r"not used: .amp., .enabled.; .*\[weights\]"):
+        bs.analyze(spec)
+    assert bs.analyze(spec | {"weights": {"path": path}}).weights.tolist() == [1, 2, 0]
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"vary": {"phase_bits": 4}}, r"add `phase_deg = \[-180, 180\]`"),
+        ({"vary": {"amplitude_step_db": 1}}, r"add `amplitude = \[0, 1\]`"),
+        ({"objective": [{"figure": "hpbw_deg", "sense": "minimize"}] * 2}, "`tradeoff`"),
+    ],
+)
+def test_design_names_what_it_does_not_pursue(tables, message):
+    with pytest.warns(bs.BeamsmithWarning, match=message):
+        bs.design(GOOD | tables)
 
 
 def test_a_mask_without_its_sign_draws_a_warning():

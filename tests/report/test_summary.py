@@ -54,7 +54,7 @@ def test_a_figure_that_does_not_exist_is_no_number():
     ],
 )
 def test_a_bound_is_rounded_to_the_side_that_stays_true(goal, bound, gap, shown):
-    outcome = bs.analyze(line(goal=goal))._outcome
+    outcome = bs.analyze(line(goal=goal, vary={"amplitude": [0, 1]}))._outcome
     text = repr(bs.Design(replace(outcome, method="convex", bound=bound)))
     assert f"within {gap} of the best possible" in text
     assert f"no allowed design beats {shown}" in text

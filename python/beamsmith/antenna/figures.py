@@ -245,7 +245,9 @@ class Gauge:
     @property
     def dynamic_range_db(self) -> float:
         amplitude = np.abs(self.pattern.weights)
-        return 20 * math.log10(amplitude.max() / amplitude.min()) if amplitude.all() else math.inf
+        if not amplitude.all():
+            return math.inf
+        return 20 * (math.log10(amplitude.max()) - math.log10(amplitude.min()))  # cannot overflow
 
     @cached_property
     def _ports(self) -> tuple[Complexes, Complexes] | None:

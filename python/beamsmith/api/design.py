@@ -36,6 +36,8 @@ def design(
     problem = load_problem(
         spec, backend, threads, method=method, seed=seed, evaluations=evaluations
     )
+    if problem.objectives and (problem.goal or problem.requirements):
+        warn(["`design` leaves out the spec's [[objective]] tables; `tradeoff` weighs them"])
     with checkpointing(output, resume, "design", problem) as journal:
         with blaming(source_name(spec)), watching(progress) as monitor:
             outcome = solve(problem, replace(Run.of(problem, monitor), journal=journal))

@@ -70,7 +70,10 @@ def export(
         if "\0" not in str(path) and os.path.realpath(path) in sources:
             raise InputError(f"{path}: the design was made from this file; choose another name")
     write_files(written.files)
-    warn([*_undesigned(outcome), *outcome.warnings, *written.notes])
+    missed = ["this design does not meet its limits"] * bool(
+        outcome.method and not outcome.assessment.met
+    )
+    warn([*_undesigned(outcome), *missed, *outcome.warnings, *written.notes])
     return list(written.files)
 
 

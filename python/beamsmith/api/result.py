@@ -1,6 +1,8 @@
 """What the results of all commands share: how they print, and how they are saved."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -44,9 +46,13 @@ class ResultWithFiles(Result):
         files = {name: text.encode(errors="replace") for name, text in self._data(place).items()}
         if report:
             files |= self._report(place)
+        outdated = _outdated(place, files)
         write_files({place / name: data for name, data in files.items()})
         if not report and (place / self._page).exists():
             warn([f"{place / self._page} and its pictures still show an earlier run"])
+        warn(
+            f"{path} and its companions are of the design that was here before" for path in outdated
+        )
 
     @abstractmethod
     def _data(self, folder: Path) -> dict[str, str]:
@@ -54,3 +60,12 @@ class ResultWithFiles(Result):
 
     @abstractmethod
     def _report(self, folder: Path) -> dict[str, bytes]: ...
+
+
+def _outdated(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+    """The studies of a folder's design, if these files replace it with another."""
+    studies = [folder / name for name in ("tolerance.json", "scan.json") if name not in files]
+    with suppress(OSError, KeyError):
+        if files["weights.csv"] != (folder / "weights.csv").read_bytes():
+            return [path for path in studies if path.exists()]
+    return []

@@ -29,6 +29,8 @@ def load_outcome(
     ground: str | None = None,
     frequency: float | str | None = None,
 ) -> Outcome:
+    if isinstance(getattr(source, "best", None), Design):
+        raise InputError("a trade-off holds many designs; pass its `best`, or its `design(point)`")
     stored = stored_file(source, "design.json")
     if (stored or isinstance(source, Design)) and (ground is not None or frequency is not None):
         raise InputError(

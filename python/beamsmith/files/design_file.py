@@ -196,7 +196,11 @@ def _stored_problem(
 
     tables, stand_ins = dict(document["spec"]), dict[str, Any]()
     if tables.get("array", {}).get("layout") == "file":
-        stand_ins["array"] = {"layout": "positions", "positions": hardware.positions}
+        stand_ins["array"] = {
+            "layout": "positions",
+            "positions": hardware.positions,
+            "unit": "wavelength",
+        }
     if "path" in tables.get("weights", {}):
         stand_ins["weights"] = {"amplitude": hardware.amplitude, "phase_deg": hardware.phase_deg}
     # The weights give way first, because the layout's table also holds the elements' names.

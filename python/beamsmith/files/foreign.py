@@ -24,6 +24,8 @@ def tables_for(path: Path, text: str) -> dict[str, Any] | None:
         return pattern | {"array": {"layout": "file", "path": name}}
     if suffix == ".nec" or _DECK.search(text):
         return {"title": path.name, "array": {"layout": "nec", "path": name}}
+    if suffix == ".json":
+        raise InputError("this command needs a spec; a result holds its own under the key `spec`")
     if _TOUCHSTONE.fullmatch(suffix):
         raise InputError(
             "a Touchstone file holds no pattern; name it as `touchstone` in a spec's [element]"

@@ -39,6 +39,7 @@ _ROLES = {name: role for role, names in _NAMES.items() for name in names.split("
 _COMPASS = {"e": "x", "n": "y", "u": "z"}
 _LEVELS = ("amplitude", "amplitude_db", "attenuation_db", "power")
 _PHASES = ("phase", "phase_deg", "phase_rad")
+_OF_WEIGHTS = (*_LEVELS, *_PHASES, "real", "imag", "enabled")
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class PositionTable:
     positions: Reals
     unit: str | None
     names: tuple[str, ...] | None
+    weight_columns: tuple[str, ...] = ()  # those that `read_weights` would read
 
 
 @dataclass(frozen=True)
@@ -111,14 +113,20 @@ def read_positions(
                 "these positions are measured from the centre of the Earth; "
                 "set `earth_centered = true` to turn them to east, north and up"
             )
-        return PositionTable(positions, unit, _names(table, roles))
+        of_weights = tuple(
+            name
+            for index, name in enumerate(table.sheet.header or ())
+            if _ROLES.get(Heading.of(name).name) in _OF_WEIGHTS
+            and index not in {*roles.values(), *map(table.index, options.where)}
+        )
+        return PositionTable(positions, unit, _names(table, roles), of_weights)
 
 
 def read_weights(path: str | Path, options: TableOptions | None = None) -> WeightTable:
     """Read weights given as a level and a phase, or as real and imaginary parts."""
     options = options or TableOptions()
     with blaming(path):
-        table, roles = _open(path, options, (*_LEVELS, *_PHASES, "real", "imag", "enabled"))
+        table, roles = _open(path, options, _OF_WEIGHTS)
         level = next((role for role in _LEVELS if role in roles), None)
         phase = next((role for role in _PHASES if role in roles), None)
         has_parts = "real" in roles and "imag" in roles

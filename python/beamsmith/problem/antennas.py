@@ -26,7 +26,7 @@ def _antenna(spec: Spec) -> Antenna:
         from beamsmith.problem.imported import ImportedArray  # brings in SciPy's splines
 
         return ImportedArray(spec, spec.element)
-    placement = place_array(spec.array, spec.frequency_hz)
+    placement = place_array(spec, spec.frequency_hz)
     if isinstance(spec.element, WireElement):
         return CoupledWires(placement, spec.frequency_hz, spec.element)
     return Uncoupled(placement, spec.frequency_hz, ideal_element(spec.element, spec.frequency_hz))

@@ -1,4 +1,4 @@
-"""Specs that are valid, but that a common slip explains better than an intention."""
+"""Warnings that a result's figures may not mean what they seem to."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,59 +10,21 @@ from beamsmith.antenna.figures import Gauge
 from beamsmith.antenna.pattern import Extent
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.problem import Problem
-from beamsmith.problem.spec import Spec
 
-# In wavelengths. Outside these, a bare length was more likely meant in metres or millimetres.
-_USUAL_SPACING = (0.03, 4.0)
-_USUAL_SIZES = {"patch": (0.05, 1.0), "dipole": (0.03, 4.0), "wire": (0.03, 4.0)}
-_ABOVE_ANY_RIPPLE_DB = 10.0
 _ASTRAY_DB = 3.0
 _TALL = 0.25  # wavelengths
 _HIGHER_DB = 0.1
+_CURVED = 0.1  # a layout's depth over its diameter
+_AT_THE_HORIZON_DEG = 85.0
 
 
 def cautions(assessment: Assessment) -> list[str]:
-    spec = assessment.problem.spec
     return [
-        *_bare_lengths(spec),
-        *_lost_signs(spec),
         *_stray_beam(assessment),
         *_blind_region(assessment),
         *_buried_back(assessment.problem),
+        *_one_facing(assessment.problem),
     ]
-
-
-def _bare_lengths(spec: Spec) -> Iterator[str]:
-    if spec.frequency is None:  # then no other unit can have been in mind
-        return
-    lengths = [
-        ("[array] spacing", getattr(spec.array, "spacing", ()), _USUAL_SPACING),
-        ("[vary] spacing", (spec.vary.spacing or ())[1:], _USUAL_SPACING),
-    ]
-    if usual := _USUAL_SIZES.get(spec.element.kind):
-        lengths.append(("[element] length", getattr(spec.element, "length", ()), usual))
-    for key, given, (least, most) in lengths:
-        bare = [x for x in (given if isinstance(given, tuple) else [given]) if isinstance(x, float)]
-        if bare and not least <= (usual_one := float(np.median(bare))) <= most:
-            yield (
-                f"{key} has no unit, so {usual_one:g} is in wavelengths; give a unit, as in "
-                f'"{usual_one:g} mm", or write "{usual_one:g} wavelengths" if that is meant'
-            )
-
-
-def _lost_signs(spec: Spec) -> Iterator[str]:
-    ceilings = [
-        (f"[limits] {name} max", limit.max, 0.0)
-        for name, limit in spec.limits.items()
-        if name.endswith("sidelobe_db")
-    ]
-    ceilings += [
-        (f"[[mask]] {number} max_db", mask.max_db, _ABOVE_ANY_RIPPLE_DB)
-        for number, mask in enumerate(spec.mask, 1)
-    ]
-    for key, level_db, most_db in ceilings:
-        if isinstance(level_db, float) and level_db > most_db:
-            yield f"{key} allows {level_db:g} dB above the beam; below it is {-level_db:g}"
 
 
 def _stray_beam(assessment: Assessment) -> Iterator[str]:
@@ -104,4 +66,17 @@ def _buried_back(problem: Problem) -> Iterator[str]:
         yield (
             "any design has an infinite `front_to_back_db` here, since the beam's opposite lies "
             f"under the ground{cure if beam.theta_deg else ''}"
+        )
+
+
+def _one_facing(problem: Problem) -> Iterator[str]:
+    kind, positions = problem.spec.element.kind, problem.given.positions
+    curved = np.ptp(positions[:, 2]) > _CURVED * Extent(positions).diameter()
+    sideways = (
+        abs(problem.beam.theta_deg) >= _AT_THE_HORIZON_DEG and problem.beam.region == "azimuth"
+    )
+    if kind in ("cosine", "patch") and (curved or sideways):
+        yield (
+            f"every {kind} element faces +z, whatever the layout; for elements that face "
+            "outwards or sideways, import embedded patterns"
         )

@@ -166,7 +166,10 @@ class DeckAntenna(Antenna):
 
 def _check_tables(spec: Spec) -> None:
     if spec.element.kind != "isotropic":
-        raise InputError("[element]: a deck brings its own wires; remove this table")
+        raise InputError(
+            "[element]: a deck brings its own wires, and its Z0 card sets the reference "
+            "impedance; remove this table"
+        )
     if spec.vary.length or spec.vary.spacing:
         raise InputError(
             "[vary]: a deck's geometry varies through its SY symbols, as in "

@@ -38,7 +38,7 @@ class ImportedArray(Antenna):
     def __init__(self, spec: Spec, table: FileElement) -> None:
         files = PatternFiles(table, spec.frequency_hz, [hertz(other) for other in spec.band])
         frequency_hz = files.frequencies_hz[0]
-        super().__init__(place_array(spec.array, frequency_hz), frequency_hz)
+        super().__init__(place_array(spec, frequency_hz), frequency_hz)
         self._notes = files.notes
         self._ratios = np.array([(f or 1) / (frequency_hz or 1) for f in files.frequencies_hz])
         self._embedded = len(files.paths) > 1

@@ -10,6 +10,7 @@ from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.cautions import cautions
 from beamsmith.problem.problem import Problem
+from beamsmith.problem.slips import slips
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,8 @@ class Outcome:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        antenna, found = self.problem.antenna, [*self.notes, *cautions(self.assessment)]
+        antenna = self.problem.antenna
+        found = [*self.notes, *slips(self.problem.spec), *cautions(self.assessment)]
         for model in self.problem.models(self.hardware):
             found += antenna.warnings(self.hardware, model)
         positions = self.hardware.positions

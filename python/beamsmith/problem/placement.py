@@ -1,18 +1,20 @@
 """From `[array]` to where the elements are."""
 
 import math
+import warnings
 
 import numpy as np
 
 from beamsmith import limits
 from beamsmith.arrays import Reals
-from beamsmith.errors import InputError, blaming
+from beamsmith.errors import BeamsmithWarning, InputError, blaming
 from beamsmith.formats.patterns.hfss import is_index, parse_index
 from beamsmith.formats.table import PositionTable, read_positions
-from beamsmith.formats.text import read_text
+from beamsmith.formats.text import quote, read_text
 from beamsmith.formats.units import UNITS
 from beamsmith.plan.cost import Layout
 from beamsmith.problem.antenna import Placement
+from beamsmith.problem.spec import Spec
 from beamsmith.problem.spec import hardware as tables
 from beamsmith.problem.spec.values import wavelengths, wavelengths_per
 
@@ -48,9 +50,14 @@ def _read_layout(array: tables.FileArray) -> PositionTable:
     )
 
 
-def place_array(array: tables.Array, frequency_hz: float | None) -> Placement:
+def place_array(spec: Spec, frequency_hz: float | None) -> Placement:
+    array = spec.array
     if isinstance(array, tables.FileArray):
         table = _read_layout(array)
+        if table.weight_columns and not spec.weights.model_fields_set:
+            unused = f"{array.path.name}: not used: {', '.join(map(quote, table.weight_columns))}"
+            cure = "to read them, also give the file as `path` under [weights]"
+            warnings.warn(f"{unused}; {cure}", BeamsmithWarning, stacklevel=3)
         with blaming("[array] unit"):
             if table.unit is None:
                 raise InputError(f'{array.path.name} states none; give one, such as unit = "m"')

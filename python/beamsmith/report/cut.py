@@ -198,7 +198,8 @@ def _dress_polar(ax: Axes, plane: Plane) -> None:
     polar.set_thetalim(math.radians(low), math.radians(high))
     polar.set_rlabel_position(-12 if plane.along == "theta" else 102)
     polar.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], prune="lower"))
-    polar.yaxis.set_major_formatter(lambda level, _: f"{exact(level)} dB")
+    # Side by side under half a disc, the labels have room for the unit only once.
+    polar.yaxis.set_major_formatter(lambda db, _: exact(db) + " dB" * bool(whole or db == 0))
     polar.tick_params(axis="y", labelsize="small")
     if whole:
         polar.set_axisbelow(False)

@@ -60,6 +60,8 @@ def _drawn(picture: Picture, canvas: type[FigureCanvasBase], dpi: int) -> Iterat
         picture.draw(figure)
         # Left to `savefig`, the layout would cost a second drawing of everything.
         layout.execute(figure)
+        if any(ax.name == "rectilinear" and ax.get_aspect() != "auto" for ax in figure.axes):
+            layout.execute(figure)  # such axes change size with their margins
         figure.set_layout_engine(None)
         yield figure
 

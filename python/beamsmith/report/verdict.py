@@ -146,7 +146,7 @@ def findings(outcome: Outcome) -> list[Fact]:
         unit = quantity(goal.name)
         safe = -goal.sign * _rounded_up(-goal.sign * outcome.bound, unit.digits)
         found.append(("Bound", f"it is proven that no allowed design beats {unit.written(safe)}"))
-    elif goal and outcome.method and outcome.assessment.met:
+    elif goal and outcome.method and outcome.assessment.met and outcome.problem.variables.dimension:
         found.append(("Bound", "none is proven, so a better design may exist"))
     if outcome.method:
         effort = f"; {counted(outcome.evaluations, 'evaluation')}"

@@ -9,7 +9,7 @@ from beamsmith.errors import InputError, blaming, unknown
 from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
-from beamsmith.problem.spec.wishes import Solver
+from beamsmith.problem.spec.wishes import Solver, Vary
 from beamsmith.solve import convex
 from beamsmith.solve.auto import auto_design
 from beamsmith.solve.methods import METHODS
@@ -30,7 +30,8 @@ def solve(problem: Problem, run: Run) -> Outcome:
     _check(problem, run)
     if problem.variables.dimension == 0:
         hardware = problem.decode(problem.start_point)
-        outcome = Outcome(problem, hardware, run.method, "the bounds leave one design")
+        route, notes = "[vary] leaves one design", _steps_alone(problem.spec.vary)
+        outcome = Outcome(problem, hardware, run.method, route, notes=notes)
     else:
         outcome = _ROUTES.get(run.method, search_design)(problem, run)
     outcome = replace(
@@ -41,6 +42,15 @@ def solve(problem: Problem, run: Run) -> Outcome:
         interrupted=run.interrupted,
     )
     return replace(outcome, notes=outcome.notes + caution(outcome))
+
+
+def _steps_alone(vary: Vary) -> tuple[str, ...]:
+    lacking = {
+        "phase_deg = [-180, 180]": vary.phase_bits and not vary.phase_deg,
+        "amplitude = [0, 1]": vary.amplitude_step_db and not vary.amplitude,
+    }
+    ranges = " and ".join(f"`{words}`" for words in lacking if lacking[words])
+    return (f"steps alone only round the given weights; add {ranges} to [vary]",) * bool(ranges)
 
 
 def _check(problem: Problem, run: Run) -> None:

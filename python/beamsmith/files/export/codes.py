@@ -32,7 +32,9 @@ def _losses(designed: Assessment, codes: Codes) -> Iterator[str]:
     unclipped = to_codes(weights, replace(hardware, attenuator_bits=None))
     clipped = int((unclipped.attenuator > codes.attenuator).sum())
     rounded = not np.allclose(unclipped.weights, weights / np.abs(weights).max(), rtol=0, atol=1e-9)
-    if not (clipped or rounded):
+    if (
+        not (clipped or rounded) or np.count_nonzero(weights) == 1
+    ):  # one feed's phase shapes nothing
         return
     built = _assessed(designed, codes)
     if clipped:

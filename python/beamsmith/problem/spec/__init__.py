@@ -9,7 +9,7 @@ from pydantic_core import ErrorDetails
 
 from beamsmith.errors import InputError, unknown
 from beamsmith.problem.spec.hardware import Array, Element, IsotropicElement, Weights
-from beamsmith.problem.spec.values import Frequencies, Frequency, Table, hertz, shown
+from beamsmith.problem.spec.values import TOP_KEYS, Frequencies, Frequency, Table, hertz, shown
 from beamsmith.problem.spec.wishes import (
     Beam,
     Figure,
@@ -97,7 +97,7 @@ def _place(location: tuple[int | str, ...]) -> str:
     if table in _TAGGED:
         keys = keys[1:]  # pydantic names the layout or the kind first
     words = [f"{key + 1}" if isinstance(key, int) else key for key in keys if key != "[key]"]
-    if table not in ("title", "frequency", "band"):
+    if table not in TOP_KEYS:
         table = f"[[{table}]]" if table in _REPEATED else f"[{table}]"
     return " ".join([table, *words])
 
@@ -113,7 +113,8 @@ def _message(error: ErrorDetails) -> str:
             if place == "frequency" and isinstance(error["input"], list):
                 cause = "must be one frequency; `band` lists the others"
         case "union_tag_not_found":
-            return f"{place} {context['discriminator'].strip(chr(39))} is missing"
+            aside = "; a NEC deck needs no such table" if place == "[element]" else ""
+            return f"{place} {context['discriminator'].strip(chr(39))} is missing{aside}"
         case "union_tag_invalid":
             tags = context["expected_tags"].replace("'", "").split(", ")
             cause = str(unknown(context["discriminator"].strip("'"), context["tag"], tags))

@@ -21,11 +21,12 @@ from pydantic import (
 
 from beamsmith import limits
 from beamsmith.errors import InputError, unknown
-from beamsmith.formats.units import LIGHT_SPEED_M_PER_S, METRES
+from beamsmith.formats.text import is_number
+from beamsmith.formats.units import HERTZ, LIGHT_SPEED_M_PER_S, METRES
 
 LARGEST = 1e15
+TOP_KEYS = ("title", "frequency", "band")
 
-_HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 _WAVELENGTHS = ("wavelength", "wavelengths", "lambda", "λ")
 _QUANTITY = re.compile(r"\s*([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\d\s.,]+)\s*")
 
@@ -44,6 +45,8 @@ class Table(BaseModel):
         if not isinstance(data, Mapping):
             return data
         for key in data:
+            if key not in cls.model_fields and key in TOP_KEYS:
+                raise InputError(f"`{key}` belongs at the top of the file, above the first table")
             if key not in cls.model_fields and cls.model_config["extra"] == "forbid":
                 raise unknown("key", key, cls.model_fields)
         return {key: value for key, value in data.items() if value is not None}
@@ -58,7 +61,8 @@ def number(value: object) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise InputError(f"must be a number, not {shown(value)}")
+        cure = "; give complex weights as `amplitude` and `phase_deg`" * isinstance(value, complex)
+        raise InputError(f"must be a number, not {shown(value)}{cure}")
     if not -LARGEST <= value <= LARGEST:  # type: ignore[operator]
         raise InputError(f"must be a finite number of ordinary size, not {shown(value)}")
     return float(value)
@@ -143,6 +147,8 @@ def rising_pair(read: Callable[[object], float]) -> Callable[[object], tuple[flo
 
 def _split(text: str, example: str) -> tuple[float, str]:
     match = _QUANTITY.fullmatch(text)
+    if match is None and is_number(text.strip()):
+        raise InputError(f'{shown(text)} needs a unit, as in "{example}"')
     if match is None:
         raise InputError(f'must be a number, or text such as "{example}", not {shown(text)}')
     return number(float(match[1])), match[2].lower().replace("µ", "u").replace("μ", "u")
@@ -152,9 +158,9 @@ def hertz(frequency: float | str) -> float:
     if not isinstance(frequency, str):
         return frequency
     amount, unit = _split(frequency, "10 GHz")
-    if unit not in _HERTZ:
+    if unit not in HERTZ:
         raise unknown("unit", unit, ["Hz", "kHz", "MHz", "GHz", "THz"])
-    return amount * _HERTZ[unit]
+    return amount * HERTZ[unit]
 
 
 def wavelengths(length: float | str, frequency_hz: float | None) -> float:
