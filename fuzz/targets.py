@@ -140,7 +140,8 @@ def _candidates(path: Path) -> object:
 
 TARGETS = {
     "spec": Target(
-        _spec, ("patches.toml", "wires.toml", "tables.toml", "deck.toml", "imported.toml")
+        _spec,
+        ("patches.toml", "wires.toml", "tables.toml", "deck.toml", "imported.toml", "column.toml"),
     ),
     "design": Target(
         _design, tuple(f"{_DESIGNS}/{name}.json" for name in ("impossible", "patches", "wires"))

@@ -2,9 +2,12 @@ import pickle
 
 import numpy as np
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 import beamsmith as bs
 from beamsmith.api.loading import load_problem
+from beamsmith.problem.spec import spec_tables
 
 LINE = {"layout": "linear", "count": 8}
 PATCH = {"kind": "patch", "length": 0.4, "width": 0.3}
@@ -182,6 +185,13 @@ def test_a_front_to_back_ratio_against_the_ground_draws_a_warning():
     with pytest.warns(bs.BeamsmithWarning, match="under the ground.*theta = 60, phi = 180"):
         bs.analyze(spec | {"beam": {"theta": 60}})
     assert not bs.analyze(spec | {"beam": {"theta": 90}}).met
+
+
+@given(st.floats(-720, 720), st.floats(-720, 720))
+@example(700.0, 10.0)
+def test_any_range_of_phi_reads_again_as_it_is_stored(start, stop):
+    spec = bs.Spec(array=LINE, mask=[{"phi": [start, stop], "max_db": 0}])
+    assert bs.Spec(**spec_tables(spec)).mask[0].phi == pytest.approx(spec.mask[0].phi)
 
 
 def test_an_aperture_may_have_a_unit():

@@ -36,6 +36,8 @@ FAR = rod((3, 0, 1), Z)
         (row([0, np.nan]), "wire 2: the coordinates must be finite"),
         (fed(Wire((0, 0), (0, 1), 1e-3)), "three coordinates"),
         (fed(replace(DIPOLE, conductivity_s_per_m=0)), "conductivity"),
+        (fed(replace(DIPOLE, conductivity_s_per_m=1e-320)), "conductivity must be at least"),
+        (fed(DIPOLE, loads=(Metal(Gap(0), 1e-320),)), "conductivity must be at least"),
         (fed(), "no wires"),
         ([DIPOLE], "must be a Structure, not list"),
         (Structure((DIPOLE,), Feed(Gap(0))), "`feeds` must be a tuple or list, not Feed"),

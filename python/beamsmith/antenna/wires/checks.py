@@ -9,6 +9,7 @@ from beamsmith.errors import InputError, blaming, unknown
 
 _NARROWEST_GAP = 1e-6
 _ROUNDING = 1e-9
+_LEAST_SIEMENS_PER_M = 1e-12
 _PARTS: dict[str, tuple[type, ...]] = {
     "wires": (Wire,),
     "feeds": (Feed,),
@@ -80,6 +81,8 @@ def _check_wire(wire: Wire) -> None:
 def _check_conductivity(siemens_per_m: float) -> None:
     if siemens_per_m != math.inf:
         check_positive("the conductivity", siemens_per_m)
+    if siemens_per_m < _LEAST_SIEMENS_PER_M:
+        raise InputError(f"the conductivity must be at least {_LEAST_SIEMENS_PER_M:g} S/m")
 
 
 def _check_gap(gap: Gap, structure: Structure) -> None:

@@ -1,6 +1,5 @@
 """The tables that say what is wanted, and what may change to get it."""
 
-import math
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self, TypeAlias
@@ -160,7 +159,8 @@ class Null(Table):
 def _phi_range(value: object) -> tuple[float, float]:
     """A range that falls, such as [350, 10], passes through 360°."""
     start, stop = list_of(between(-720, 720), 2)(value)
-    return start, min(stop + 360 * max(0, math.ceil((start - stop) / 360)), start + 360)
+    stop = start + (stop - start) % 360 if stop < start else min(stop, start + 360)
+    return (start, stop) if stop <= 720 else (start - 360, stop - 360)  # so that it reads again
 
 
 class Mask(Table):
