@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from beamsmith.antenna.wires.joints import least_distances
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError
 from beamsmith.formats.nec.deck import JOINING, Deck, DeckWire, Segments
@@ -74,21 +75,10 @@ def _check_apart(deck: Deck, ends_m: Reals) -> None:
         for other in np.flatnonzero(overlap).tolist():
             for first in range(0, len(reach_m), step):
                 some = slice(first, first + step)
-                apart_m = _distances(ends_m[other, some, None], ends_m[one])
+                apart_m = least_distances(ends_m[other, some, None], ends_m[one])
                 for a, b in np.argwhere(apart_m <= reach_m[some, None] + reach_m).tolist():
                     raise InputError(
                         f"{wire_of(other, deck.wires[first + a])} touches "
                         f"{wire_of(one, deck.wires[b])}; space the elements further apart, or "
                         "put joined elements in one deck"
                     )
-
-
-def _distances(first: Reals, second: Reals) -> Reals:
-    """The least distance between straight lines, each given by its two ends (..., 2, 3)."""
-    u, v = (ends[..., 1, :] - ends[..., 0, :] for ends in (first, second))
-    w = first[..., 0, :] - second[..., 0, :]
-    uu, uv, vv, uw, vw = ((a * b).sum(axis=-1) for a, b in ((u, u), (u, v), (v, v), (u, w), (v, w)))
-    s = np.clip((uv * vw - vv * uw) / np.maximum(uu * vv - uv**2, 1e-14 * uu * vv), 0, 1)
-    t = np.clip((uv * s + vw) / vv, 0, 1)
-    s = np.clip((uv * t - uw) / uu, 0, 1)
-    return np.asarray(np.linalg.norm(w + s[..., None] * u - t[..., None] * v, axis=-1))

@@ -7,7 +7,7 @@ import numpy as np
 
 from beamsmith.antenna.wires.geometry import THICKEST_RADIUS, Geometry, wire_names
 from beamsmith.antenna.wires.ground import is_perfect_for_currents
-from beamsmith.antenna.wires.joints import joints_of, near_wires
+from beamsmith.antenna.wires.joints import joints_of, least_distances, near_wires
 from beamsmith.antenna.wires.structure import Ground, Joint, Structure
 from beamsmith.arrays import Flags
 
@@ -47,12 +47,7 @@ def doubts(structure: Structure, geometry: Geometry, free_ends: Flags) -> Iterat
 
 def _touching(geometry: Geometry, joints: tuple[Joint, ...]) -> Flags:
     """The wires whose axes pass through another wire, away from their joints."""
-    centres, axes, halves, radii = (
-        geometry.centres,
-        geometry.axes,
-        geometry.half_lengths,
-        geometry.radii,
-    )
+    centres, axes, radii = geometry.centres, geometry.axes, geometry.radii
     touching = np.zeros(len(radii), dtype=np.bool_)
     neighbours: list[set[int]] = [{wire} for wire in range(len(radii))]
     for joint in joints:
@@ -60,13 +55,9 @@ def _touching(geometry: Geometry, joints: tuple[Joint, ...]) -> Flags:
             neighbours[wire].add(other)
     for wire, other, place, _ in near_wires(centres, geometry, radii / 2):
         touching[wire] |= wire != other and 0 < place < 1 and abs(axes[wire] @ axes[other]) > 0.99
-    for wire, (centre, axis) in enumerate(zip(centres, axes, strict=True)):
-        offsets, cosines = centres - centre, axes @ axis
-        crossing = offsets @ axis - cosines * (offsets * axes).sum(axis=1)
-        along = np.clip(crossing / np.maximum(1 - cosines**2, 1e-14), -halves[wire], halves[wire])
-        offsets -= along[:, None] * axis
-        offsets -= np.clip((offsets * axes).sum(axis=1), -halves, halves)[:, None] * axes
-        (near,) = np.nonzero(np.linalg.norm(offsets, axis=1) < np.maximum(radii, radii[wire]))
+    ends = np.stack([geometry.starts, geometry.ends], axis=1)
+    for wire, radius in enumerate(radii):
+        (near,) = np.nonzero(least_distances(ends[wire], ends) < np.maximum(radii, radius))
         # Wires that a short one links may well lie this close.
         touching[wire] |= any(not neighbours[wire] & neighbours[other] for other in near.tolist())
     return touching

@@ -27,6 +27,17 @@ def near_wires(
         yield from zip(*(each.tolist() for each in found), strict=True)
 
 
+def least_distances(first: Reals, second: Reals) -> Reals:
+    """The least distance between straight lines, each given by its two ends (..., 2, 3)."""
+    u, v = (ends[..., 1, :] - ends[..., 0, :] for ends in (first, second))
+    w = first[..., 0, :] - second[..., 0, :]
+    uu, uv, vv, uw, vw = ((a * b).sum(axis=-1) for a, b in ((u, u), (u, v), (v, v), (u, w), (v, w)))
+    s = np.clip((uv * vw - vv * uw) / np.maximum(uu * vv - uv**2, 1e-14 * uu * vv), 0, 1)
+    t = np.clip((uv * s + vw) / vv, 0, 1)
+    s = np.clip((uv * t - uw) / uu, 0, 1)
+    return np.asarray(np.linalg.norm(w + s[..., None] * u - t[..., None] * v, axis=-1))
+
+
 def joints_of(structure: Structure, geometry: Geometry) -> tuple[Joint, ...]:
     """As listed, or else each end is joined to the wires whose axes lie within both their radii."""
     if structure.joints is not None:
