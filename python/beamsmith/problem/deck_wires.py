@@ -33,7 +33,7 @@ from beamsmith.formats.nec.deck import (
     Segments,
     Sleeve,
 )
-from beamsmith.formats.nec.nodes import Node, deck_nodes
+from beamsmith.formats.nec.nodes import Node, closed_up, deck_nodes
 from beamsmith.problem.deck_ground import structure_ground
 
 # Decks round their coordinates, so a straight line bends a little at each joint.
@@ -124,8 +124,12 @@ def deck_wires(deck: Deck, merging: Container[End] | None = None) -> DeckWires:
     ]
     signs = np.array([spans[source.at.wire].sign for source in deck.sources])
     weights = signs * np.array([source.value for source in deck.sources], dtype=np.complex128)
+    ends = closed_up(
+        ((wire.start_m, wire.end_m) for wire in wires),
+        ((joint.places, joint.grounded) for joint in joints),
+    )
     structure = Structure(
-        _closed_up(wires, joints),
+        tuple(replace(x, start_m=a, end_m=b) for x, (a, b) in zip(wires, ends, strict=True)),
         tuple(feeds),
         tuple(loads),
         tuple(networks),
@@ -230,22 +234,6 @@ def _joints(nodes: Sequence[Node], spans: dict[int, _Span]) -> tuple[Joint, ...]
         for node in nodes
     )
     return tuple(joint for joint in joints if joint.grounded or len(joint.places) > 1)
-
-
-def _closed_up(wires: list[Wire], joints: Sequence[Joint]) -> tuple[Wire, ...]:
-    """The wires with the ends of each joint on one point, as NEC moves them."""
-    for joint in joints:
-        # The middle of a wire cannot move to meet an end.
-        index, share = min(joint.places, key=lambda place: place[1] in (0, 1))
-        ends = zip(wires[index].start_m, wires[index].end_m, strict=True)
-        x, y, z = (a * (1 - share) + b * share for a, b in ends)
-        point = x, y, 0.0 if joint.grounded else z
-        for index, share in joint.places:
-            if share == 0 and wires[index].start_m != point:
-                wires[index] = replace(wires[index], start_m=point)
-            elif share == 1 and wires[index].end_m != point:
-                wires[index] = replace(wires[index], end_m=point)
-    return tuple(wires)
 
 
 def _name(wire: DeckWire) -> str:

@@ -1,14 +1,13 @@
 """Where NEC connects the segments of a deck to one another and to the ground."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from beamsmith import limits
 from beamsmith.arrays import Indices, Reals
-from beamsmith.formats.nec.deck import JOINING, Deck
+from beamsmith.formats.nec.deck import JOINING, Deck, Point
 from beamsmith.formats.nec.geometry import feet
 
 
@@ -41,20 +40,24 @@ def deck_nodes(deck: Deck) -> list[Node]:
     ]
 
 
-def closed_up(deck: Deck, nodes: list[Node]) -> Deck:
-    """The deck with the wire ends of each node on one point, so that any segments join them."""
-    wires = list(deck.wires)
-    for places, grounded in nodes:
+def closed_up(
+    wire_ends: Iterable[tuple[Point, Point]],
+    joints: Iterable[tuple[Sequence[tuple[int, float]], bool]],
+) -> list[list[Point]]:
+    """Each wire's start and end, with those of each joint on one point, as NEC moves them.
+
+    A joint is its places, each a wire and a share of its length, and whether it is grounded.
+    """
+    ends = [list(pair) for pair in wire_ends]
+    for places, grounded in joints:
         # The middle of a wire cannot move to meet an end.
-        index, passed = max(places, key=lambda place: place[1] % wires[place[0]].segments > 0)
-        x, y, z = wires[index].point(passed / wires[index].segments)
+        wire, share = min(places, key=lambda place: place[1] in (0, 1))
+        x, y, z = (a * (1 - share) + b * share for a, b in zip(*ends[wire], strict=True))
         point = x, y, 0.0 if grounded else z
-        for index, passed in places:
-            if passed == 0:
-                wires[index] = wires[index]._replace(start_m=point)
-            elif passed == wires[index].segments:
-                wires[index] = wires[index]._replace(end_m=point)
-    return replace(deck, wires=tuple(wires))
+        for wire, share in places:
+            if share in (0, 1) and ends[wire][int(share)] != point:
+                ends[wire][int(share)] = point
+    return ends
 
 
 def _meetings(points: Reals, reach: Reals) -> Iterator[Indices]:

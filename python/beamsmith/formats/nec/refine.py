@@ -22,9 +22,14 @@ def refined(deck: Deck, wavelength_m: float) -> Deck:
 
     nodes = deck_nodes(deck)
     factors = [factor(wire) for wire in deck.wires]
+    # Shorter segments are joined only over shorter distances.
+    ends = closed_up(
+        ((wire.start_m, wire.end_m) for wire in deck.wires),
+        (([(w, n / deck.wires[w].segments) for w, n in x.places], x.grounded) for x in nodes),
+    )
     wires = tuple(
-        wire._replace(segments=wire.segments * k)
-        for wire, k in zip(closed_up(deck, nodes).wires, factors, strict=True)
+        wire._replace(start_m=start, end_m=end, segments=wire.segments * k)
+        for wire, (start, end), k in zip(deck.wires, ends, factors, strict=True)
     )
     if sum(wire.segments for wire in wires) > _MOST_SEGMENTS:
         return deck
