@@ -96,6 +96,7 @@ def test_an_ordinary_design_draws_no_warning():
 
 def test_an_antiresonance_is_named():
     assert "impedance at wire 2 depends on the feed gap" in warnings_for(row([0, 2], [0.5, 0.93]))
+    assert "wire 3, wire 4 and 2 more depends on" in warnings_for(row(range(0, 12, 2), 0.93))
 
 
 def test_a_design_that_leans_on_a_sharp_resonance_is_called_sensitive():

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from beamsmith.antenna.wires.doubts import doubts
+from beamsmith.antenna.wires.geometry import wire_names
 from beamsmith.antenna.wires.joined import JoinedWires
 from beamsmith.antenna.wires.model import WireModel
 from beamsmith.antenna.wires.structure import Structure, Wire
-from beamsmith.arrays import Complexes, Flags
+from beamsmith.arrays import Complexes
 from beamsmith.errors import InputError
 
 GAP_SHARE = 0.1
@@ -43,8 +44,11 @@ def _cautions(model: WireModel, weights: Complexes) -> Iterator[str]:
     gain_db, ohms = measure(model)
     unsettled = (model.gap_sensitivities(weights) > GAP_SHARE) & (weights != 0)
     if unsettled.any():
+        structure = model.structure
+        fed = [structure.feeds[feed].gap.wire for feed in np.flatnonzero(unsettled)]
+        names = wire_names(structure, np.isin(np.arange(len(structure.wires)), fed))
         yield (
-            f"the impedance at {_feeds(model, unsettled)} depends on the feed gap, as it does near "
+            f"the impedance at {names} depends on the feed gap, as it does near "
             "an antiresonance, and no solver converges there; measure it on the real feed"
         )
     judged = ~unsettled & np.isfinite(ohms) & (weights != 0)
@@ -93,10 +97,3 @@ def _with_end_caps(model: WireModel) -> Structure:
 
     wires = tuple(capped(wire, index) for index, wire in enumerate(model.structure.wires))
     return replace(model.structure, wires=wires)
-
-
-def _feeds(model: WireModel, chosen: Flags) -> str:
-    wires = dict.fromkeys(model.structure.feeds[i].gap.wire for i in np.flatnonzero(chosen))
-    names = [model.structure.wire_name(wire) for wire in wires]
-    more = f" and {len(names) - 3} more" if len(names) > 3 else ""
-    return ", ".join(names[:3]) + more
