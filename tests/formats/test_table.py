@@ -12,8 +12,9 @@ import beamsmith
 from beamsmith import limits
 from beamsmith.errors import BeamsmithWarning, InputError
 from beamsmith.formats.codes import Hardware, format_codes, to_codes
+from beamsmith.formats.roles import TableOptions
 from beamsmith.formats.sources import format_sources
-from beamsmith.formats.table import TableOptions, format_table, read_positions, read_weights
+from beamsmith.formats.table import format_table, read_positions, read_weights
 from support import SHARED, needs_shared
 
 POSITIONS = [[0, 0, 0], [1.5, 0, 0], [-0.25, 2, 0]]

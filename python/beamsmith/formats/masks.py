@@ -9,7 +9,7 @@ import numpy as np
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError, blaming, unknown, warn
 from beamsmith.formats.columns import Columns, Heading
-from beamsmith.formats.table import TableOptions, open_columns
+from beamsmith.formats.roles import TableOptions, open_columns
 from beamsmith.formats.text import quote
 from beamsmith.formats.units import DEGREES
 from beamsmith.formats.unused import unused_columns, warn_of_unused

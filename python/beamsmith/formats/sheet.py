@@ -1,4 +1,4 @@
-"""A CSV, text or .xlsx table as a header and rows of cells. `table.py` gives them meaning.
+"""A CSV, text or .xlsx table as a header and rows of cells. `roles.py` gives them meaning.
 
 Nothing is dropped on a guess: above the data only a title is skipped, and from the first row of
 data on, every row must fit.

@@ -6,7 +6,8 @@ from typing import Any
 from beamsmith import limits
 from beamsmith.errors import InputError
 from beamsmith.files.export.job import Job
-from beamsmith.formats.table import BEAM_COLUMNS, format_table
+from beamsmith.formats.roles import BEAM_COLUMNS
+from beamsmith.formats.table import format_table
 from beamsmith.formats.text import quote
 from beamsmith.problem.problem import Problem
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from beamsmith.errors import InputError
-from beamsmith.formats.table import TableOptions
+from beamsmith.formats.roles import TableOptions
 from beamsmith.problem.spec.ground import Ground
 from beamsmith.problem.spec.values import (
     Count,
