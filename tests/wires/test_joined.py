@@ -178,6 +178,19 @@ def test_a_short_mast_on_a_real_ground_keeps_its_radiation_resistance(ground):
     )
 
 
+def test_separate_masts_on_a_real_ground_get_the_faster_solver_and_keep_their_warnings():
+    mast = upright_mast(0.238, AVERAGE)
+    low = replace(mast, wires=(*mast.wires, *chain((2, 0, 0.1), (2, 0.2, 0.1))))
+    model = WireModel(low)
+    assert not isinstance(model.wires, JoinedWires)
+    assert model.impedance_matrix().item().real == pytest.approx(36, abs=1.5)
+    told = " ".join(cautions(model, np.ones(1, complex)))
+    assert "wire 1: the connection to a real ground is taken as ideal" in told
+    assert "wire 2: a MININEC ground overstates" in told
+    terminated = replace(mast, loads=(Load(Gap(0), 400),))
+    assert isinstance(WireModel(terminated).wires, JoinedWires)
+
+
 def test_a_beverage_on_rods_has_the_gain_of_one_on_raised_radials():
     def beverage(foot, radials):
         wires = chain((0, 0, foot), (0, 0, 0.012), (1.5, 0, 0.012), (1.5, 0, foot), radius=6e-6)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from beamsmith.antenna.wires.doubts import doubts
+from beamsmith.antenna.wires.doubts import ground_doubts, wire_doubts
 from beamsmith.antenna.wires.geometry import wire_names
 from beamsmith.antenna.wires.joined import JoinedWires
 from beamsmith.antenna.wires.model import WireModel
@@ -28,8 +28,8 @@ def cautions(model: WireModel, weights: Complexes) -> list[str]:
     """The warnings for these weights. They hold no figures, so a band does not repeat them."""
     found = list(_cautions(model, weights)) if model.accepted_power(weights) > 0 else []
     if isinstance(model.wires, JoinedWires):
-        found += doubts(model.structure, model.geometry, model.wires.free_ends)
-    return found
+        found += wire_doubts(model.structure, model.geometry)
+    return [*found, *ground_doubts(model.structure, model.geometry, model.wires.free_ends)]
 
 
 def _cautions(model: WireModel, weights: Complexes) -> Iterator[str]:

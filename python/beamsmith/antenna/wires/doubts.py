@@ -1,4 +1,4 @@
-"""Where joined wires are solved although the thin-wire model may not hold."""
+"""Where wires are solved although the model of them or of the ground may not hold."""
 
 from collections.abc import Iterator
 from itertools import permutations
@@ -15,8 +15,19 @@ _LOW_FOR_MININEC = 0.2  # wavelengths
 _UPRIGHT = 0.9  # of the axis along z
 
 
-def doubts(structure: Structure, geometry: Geometry, free_ends: Flags) -> Iterator[str]:
-    joints, ground = joints_of(structure, geometry), structure.ground
+def wire_doubts(structure: Structure, geometry: Geometry) -> Iterator[str]:
+    """Of joined wires. The solver for separate ones refuses these."""
+    found = {
+        f"the radius is above {THICKEST_RADIUS} wavelengths, where a real current is not even all "
+        "round the wire": geometry.radii > THICKEST_RADIUS,
+        "these touch or overlap where they are not joined, and are solved as if insulated from one "
+        "another": _touching(geometry, joints_of(structure, geometry)),
+    }
+    return _named(structure, found)
+
+
+def ground_doubts(structure: Structure, geometry: Geometry, free_ends: Flags) -> Iterator[str]:
+    ground = structure.ground
     heights = np.column_stack([geometry.starts[:, 2], geometry.ends[:, 2]])
     touches = (heights < geometry.radii[:, None]) & bool(ground)
     is_mininec = isinstance(ground, Ground) and is_perfect_for_currents(structure, geometry)
@@ -27,10 +38,6 @@ def doubts(structure: Structure, geometry: Geometry, free_ends: Flags) -> Iterat
         else "and its resistance comes out some tens of ohms low"
     )
     found = {
-        f"the radius is above {THICKEST_RADIUS} wavelengths, where a real current is not even all "
-        "round the wire": geometry.radii > THICKEST_RADIUS,
-        "these touch or overlap where they are not joined, and are solved as if insulated from one "
-        "another": _touching(geometry, joints),
         "the wire lies partly in the ground, which the model does not know": touches.all(axis=1),
         "an end lies on the ground but is not connected, so its capacitance is a guess": (
             touches & free_ends
@@ -42,6 +49,10 @@ def doubts(structure: Structure, geometry: Geometry, free_ends: Flags) -> Iterat
         & (np.abs(geometry.axes[:, 2]) < _UPRIGHT)
         & is_mininec,
     }
+    return _named(structure, found)
+
+
+def _named(structure: Structure, found: dict[str, Flags]) -> Iterator[str]:
     return (f"{wire_names(structure, wires)}: {why}" for why, wires in found.items() if wires.any())
 
 

@@ -18,7 +18,11 @@ from beamsmith.antenna.wires.geometry import (
     lay_out,
     plain_geometry,
 )
-from beamsmith.antenna.wires.ground import complex_permittivity, image_shares
+from beamsmith.antenna.wires.ground import (
+    complex_permittivity,
+    image_shares,
+    is_perfect_for_currents,
+)
 from beamsmith.antenna.wires.joined import JoinedWires
 from beamsmith.antenna.wires.levels import Level, find_level
 from beamsmith.antenna.wires.separate import SeparateWires, solve_wires
@@ -275,7 +279,9 @@ def _solved(
 ) -> tuple[Geometry, SeparateWires | JoinedWires]:
     """By the solver for separate wires wherever it applies, since it is several times as fast."""
     wavelength_m, ground = LIGHT_SPEED_M_PER_S / frequency_hz, structure.ground
-    needs_integrals = isinstance(ground, Ground) and not ground.mininec
+    needs_integrals = isinstance(ground, Ground) and not is_perfect_for_currents(
+        structure, plain_geometry(structure, wavelength_m)
+    )
     try:
         if apart or not (needs_integrals or any(len(j.places) > 1 for j in structure.joints or ())):
             geometry = lay_out(structure, wavelength_m)
