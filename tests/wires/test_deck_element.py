@@ -130,6 +130,24 @@ def test_feet_stay_on_the_ground_in_tolerance_trials(spec_of):
     assert study.values["gain_dbi"] == pytest.approx(design.figures.gain_dbi)
 
 
+@pytest.mark.parametrize("as_element", [True, False])
+def test_tolerance_names_builds_that_go_below_the_ground(spec_of, as_element):
+    spec = spec_of(
+        "GW 1 21 0 0 .01 0 0 .48 .001\nGE 1\nGN 1\nEX 0 1 11 0 1 0\n",
+        {"layout": "positions", "positions": [[0, 0, 0]]},
+    )
+    if not as_element:
+        spec = {"array": {"layout": "nec", "path": spec["element"]["path"]}}
+    spec["beam"] = {"theta": 90, "region": "elevation"}
+    study = bs.tolerance(spec, position=[0, 0, 0.1], trials=40)
+    assert study.beamless == pytest.approx(40 * 0.46, abs=9)  # Φ(−0.1), within 3 deviations
+    told = " ".join(str(study).split())
+    assert f"{study.beamless} builds cannot be modelled" in told
+    assert "the wire with tag 1" in told
+    assert "below the ground" in told
+    assert "no beam" not in told
+
+
 def test_a_lifted_foot_is_warned_of(spec_of):
     with pytest.warns(bs.BeamsmithWarning) as caught:
         bs.analyze(spec_of(MONOPOLE, element={"height": 0.1}))

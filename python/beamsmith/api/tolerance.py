@@ -62,7 +62,7 @@ class Tolerance(ResultWithFiles, Findings):
     failures : sequence of records
         The effect of each element failing alone, worst first.
     beamless : int
-        How many trials have no beam, or wires that touch. Their `values` are NaN.
+        How many trials have no beam, or wires that touch or are buried. Their `values` are NaN.
     errors, trials, seed
         What was run.
 

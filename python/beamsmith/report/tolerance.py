@@ -23,9 +23,13 @@ def tolerance_summary(findings: Findings, *, for_page: bool = False) -> Summary:
     if len(problem.beams) > 1:
         words = "limits are judged in every beam; figures and patterns are of the first"
         facts.append(("Beams", f"{words}, {beam_name(problem)}"))
-    if findings.beamless:
-        words = "have no beam, or wires that touch; they miss the spec and are in no spread"
-        facts.append((Marked("Lost", "caution"), f"{findings.beamless:,} builds {words}"))
+    lost = "they miss the spec and are in no spread"
+    if refusals := findings._refusals:
+        words = f"cannot be modelled; {lost}. In the first, {refusals[0]}"
+        facts.append((Marked("Lost", "caution"), f"{len(refusals):,} builds {words}"))
+    if others := findings.beamless - len(refusals):
+        words = f"have no beam, or wires that touch; {lost}"
+        facts.append((Marked("Lost", "caution"), f"{others:,} builds {words}"))
     tables = [_requirements_table(findings)]
     if for_page:
         facts += [(Marked("Warning", "caution"), text) for text in findings._design.warnings]

@@ -156,7 +156,8 @@ class FastReader:
         power = (planes[:, :, np.r_[0, -len(inspection.theta_deg) : 0]] ** 2).sum(axis=1)
         with np.errstate(divide="ignore"):
             levels_db = 10 * np.log10(power[:, 1:] / power[:, :1])
-        found = Readings(readings[:, 0, len(inspection.requirements) :], reached, levels_db)
+        figures = readings[:, 0, len(inspection.requirements) :]
+        found = Readings(figures, reached, levels_db, np.full(count, "", dtype=object))
         for build in np.flatnonzero(self._in_doubt(reached)).tolist():
             exact = inspection.read_one(builds.hardware(inspection.hardware, build))
             for rows, row in zip(found, exact, strict=True):

@@ -149,6 +149,7 @@ class Findings:
     _failed: Indices
     _failures: Sample
     envelope: Envelope
+    _refusals: tuple[str, ...]  # for each build that the model refused, why
 
     @property
     def trials(self) -> int:
@@ -180,7 +181,7 @@ class Findings:
 
     @property
     def beamless(self) -> int:
-        """How many builds have no field in the beam direction, or wires that touch."""
+        """How many builds have no field in the beam direction, or touching or buried wires."""
         return int((~self._builds.working).sum())
 
     @cached_property

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from beamsmith.antenna.beam import Cut
 from beamsmith.antenna.domains import Box
@@ -26,6 +27,7 @@ class Readings(NamedTuple):
     figures: Reals  # at the spec's `frequency`
     reached: Reals  # for each requirement, in its worst case
     levels_db: Reals  # along the cut, relative to the build's own beam
+    refusals: NDArray[np.object_]  # why the model refused each build, or empty text
 
 
 class Reader(Protocol):
@@ -89,13 +91,14 @@ class Inspection:
 
     def read_one(self, hardware: Hardware) -> Readings:
         sizes = len(self.figures), len(self.requirements), len(self.theta_deg)
-        nothing = Readings(*(np.full((1, size), np.nan) for size in sizes))
+        figures, reached, levels_db = (np.full((1, size), np.nan) for size in sizes)
+        refusal = np.array([""], dtype=object)
         try:
             build = Assessment(self.problem, hardware)
-        except InputError:  # wires that touch
-            return nothing
+        except InputError as error:  # such as wires that touch, or that go below the ground
+            return Readings(figures, reached, levels_db, np.array([str(error)], dtype=object))
         if not build.has_beam:
-            return nothing
+            return Readings(figures, reached, levels_db, refusal)
         measurement = build.first
         with np.errstate(divide="ignore"):
             shares = (
@@ -106,6 +109,7 @@ class Inspection:
             np.array([[build.figure(name) for name in self.figures]]),
             np.array([[build.check(requirement).reached for requirement in self.requirements]]),
             levels_db[None],
+            refusal,
         )
 
 

@@ -41,6 +41,7 @@ class TaskResult:
     levels_db: Reals  # (kept builds, directions)
     highest_db: Reals  # (directions,)
     power_sum: Reals  # (directions,)
+    refusals: tuple[str, ...] = ()  # for each build that the model refused, why
 
 
 class TrialRunner:
@@ -82,7 +83,7 @@ def _task_result(
     for builds in batches:
         stop_if_cancelled()
         parts.append(reader.read(builds))
-    figures, reached, levels_db = joined(parts)
+    figures, reached, levels_db, refusals = joined(parts)
     levels_db = levels_db[~np.isnan(levels_db).all(axis=1)]
     return TaskResult(
         figures,
@@ -90,6 +91,7 @@ def _task_result(
         levels_db if keep_patterns else levels_db[:0].copy(),
         levels_db.max(axis=0, initial=-np.inf),
         (10 ** (levels_db / 10)).sum(axis=0),
+        tuple(filter(None, refusals)),
     )
 
 
@@ -164,6 +166,7 @@ class Study:
             self.failed,
             _sample(inspection, single),
             envelope,
+            tuple(cause for result in random for cause in result.refusals),
         )
 
 
