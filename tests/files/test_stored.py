@@ -33,6 +33,27 @@ def test_a_design_tells_when_its_figures_have_changed(tmp_path):
         bs.analyze(tmp_path)
 
 
+@pytest.mark.parametrize("ohms", [80, 1.1])  # the second moves the gain by under 0.01 dB
+@pytest.mark.parametrize("limits", [{}, {"gain_dbi": {"min": 20}}])
+def test_a_proof_does_not_outlive_the_elements_deck(tmp_path, ohms, limits):
+    (deck := tmp_path / "dipole.nec").write_text(DECK.format(1))
+    spec = PAIR | {
+        "element": {"kind": "nec", "path": deck},
+        "beam": {"theta": 90, "phi": 90, "region": "azimuth"},
+        "vary": {"amplitude": [0, 1], "phase_deg": [-180, 180]},
+        "goal": {"maximize": "gain_dbi"},
+        "limits": limits,
+    }
+    bs.design(spec, method="convex", output=tmp_path, report=False)
+    before = bs.load(tmp_path).to_dict()
+    assert before["impossible"] if limits else before["bound"] is not None
+    deck.write_text(DECK.format(ohms))
+    with pytest.warns(bs.BeamsmithWarning) as told:
+        after = bs.analyze(tmp_path).to_dict()
+    assert any("no longer applies" in str(warning.message) for warning in told)
+    assert (after["bound"], after["impossible"], after["conflict"]) == (None, False, [])
+
+
 def test_a_front_of_format_1_opens_whole():
     path = ROOT / "tests/commands/format1/fronts/front.json"
     stored, opened = json.loads(path.read_text())["front"], bs.tradeoff(path).to_dict()["front"]

@@ -26,6 +26,7 @@ from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem, build_problem
 from beamsmith.problem.spec import parse_spec, spec_tables
 from beamsmith.problem.spec.ground import written
+from beamsmith.problem.spec.hardware import DeckArray, DeckElement, FileElement
 from beamsmith.problem.spec.values import list_of, number
 from beamsmith.version import __version__
 
@@ -328,6 +329,15 @@ def _drift(stored: Mapping[str, Any], assessment: Assessment) -> list[str]:
     return []
 
 
+def _has_other_model_files(document: Mapping[str, Any], problem: Problem) -> bool:
+    """Whether an antenna from a deck or from pattern files was read from other contents now."""
+    spec, stored = problem.spec, document.get("file_digests")
+    is_read = isinstance(spec.array, DeckArray) or isinstance(
+        spec.element, DeckElement | FileElement
+    )
+    return is_read and stored is not None and not {*problem.antenna.file_digests} <= {*stored}
+
+
 def stored_outcome(document: Mapping[str, Any], folder: Path, backend: Backend) -> Outcome:
     hardware = stored_hardware(document)
     with preferring(frozenset(document.get("file_digests", ()))):
@@ -347,5 +357,13 @@ def stored_outcome(document: Mapping[str, Any], folder: Path, backend: Backend) 
         notes=tuple(map(str, document["warnings"])),
         interrupted=document["interrupted"] is True,
     )
-    drift = _drift(document.get("figures", {}), outcome.assessment)
-    return replace(outcome, notes=(*outcome.notes, *drift)) if drift else outcome
+    notes = _drift(document.get("figures", {}), outcome.assessment)
+    is_proven = outcome.bound is not None or outcome.impossible
+    if is_proven and (notes or _has_other_model_files(document, problem)):
+        # The figures may stay as they were while other designs become better.
+        notes.append(
+            "what was proven when this design was stored no longer applies, since its antenna "
+            "has changed; design it again for a new proof"
+        )
+        outcome = replace(outcome, bound=None, impossible=False, conflict=(), advice=())
+    return replace(outcome, notes=(*outcome.notes, *notes)) if notes else outcome
