@@ -191,6 +191,16 @@ def test_separate_masts_on_a_real_ground_get_the_faster_solver_and_keep_their_wa
     assert isinstance(WireModel(terminated).wires, JoinedWires)
 
 
+def test_the_side_lobe_of_a_high_dipole_needs_few_climbs(tmp_path, monkeypatch):
+    cards = "GW 1 21 0 -.24 12 0 .24 12 .001\nGE 1\nGN 1\nEX 0 1 11 0 1\nFR 0 1 0 0 299.8\nEN\n"
+    (tmp_path / "high.nec").write_text(cards)
+    field, asked = WireModel.field, []
+    monkeypatch.setattr(WireModel, "field", lambda *a: (asked.append(len(a[2])), field(*a))[1])
+    # Broadside to the wire, every lobe is twice the direct field.
+    assert bs.analyze(tmp_path / "high.nec").figures.sidelobe_db == pytest.approx(0, abs=1e-3)
+    assert sum(asked) < 12 * max(asked)  # the mesh of the sky; finishing every climb takes 20
+
+
 def test_a_beverage_on_rods_has_the_gain_of_one_on_raised_radials():
     def beverage(foot, radials):
         wires = chain((0, 0, foot), (0, 0, 0.012), (1.5, 0, 0.012), (1.5, 0, foot), radius=6e-6)

@@ -91,20 +91,40 @@ class MeshLobes:
     def _nearest(self, direction: Reals) -> int:
         return int(np.argmax(self._vectors @ direction))
 
+    def _climbed(self, starts: Indices, halvings: int, enough: float | None = None) -> Reals:
+        """(4, starts) θ, φ and the power where each climb ends, and the sample that it left."""
+        lobes, mesh = self._lobes, self.mesh
+        ends = lobes.pattern.climb(
+            self.domain, mesh.points[starts], mesh.steps, halvings=halvings, enough=enough
+        )
+        return np.array([ends.theta_deg, ends.phi_deg, ends.power / lobes.beam_power, starts])
+
+    def _outside_peaks(self) -> Indices:
+        return np.asarray(self.peaks[~self.top[self.peaks] & (self.power[self.peaks] > NOISE)])
+
+    def highest_sidelobe(self) -> float:
+        """Its power. Climbs that fall behind are dropped: ridges can hold thousands of them."""
+        starts = self._outside_peaks()
+        if not len(starts):
+            return 0.0
+        starts = starts[self.power[starts] >= self.power[starts].max() / 2]
+        rows = self._climbed(starts, LEVEL_HALVINGS, enough=np.inf)
+        theta_deg, phi_deg, power, _ = rows[:, rows[2].argmax()]
+        if power >= 0.5 and self.top[self._nearest(unit_vectors(theta_deg, phi_deg))]:
+            # That is the main lobe, so the highest side lobe may be among the climbs left behind.
+            return float(self.sidelobes()[0].power.max(initial=0))
+        return float(power)
+
     def sidelobes(
         self, above: float = np.inf, halvings: int = LEVEL_HALVINGS
     ) -> tuple[Peaks, Indices]:
         """The highest side lobe and any with more power than `above`, with the samples of each."""
-        power, lobes = self.power, self._lobes
-        waiting = self.peaks[~self.top[self.peaks] & (power[self.peaks] > NOISE)]
+        power, waiting = self.power, self._outside_peaks()
         found = np.zeros((4, 0))
         while len(waiting) and power[waiting].max() > min(found[2].max(initial=0), above) / 2:
             contending = power[waiting] >= min(power[waiting].max(), above) / 2
             starts, waiting = waiting[contending], waiting[~contending]
-            ends = lobes.pattern.climb(
-                self.domain, self.mesh.points[starts], self.mesh.steps, halvings=halvings
-            )
-            rows = np.array([ends.theta_deg, ends.phi_deg, ends.power / lobes.beam_power, starts])
+            rows = self._climbed(starts, halvings)
             # A sample on a slanting ridge can look like a peak. Its climb ends in the main lobe.
             for k in np.flatnonzero(rows[2] >= 0.5):
                 self.top[starts[k]] = self.top[self._nearest(unit_vectors(*rows[:2, k]))]
@@ -206,8 +226,8 @@ class Lobes:
             return self.along(self.beam.region_cut).sidelobe_db
         if np.isnan(self._sky.power).any():
             return math.nan
-        highest = self._sky.sidelobes()[0].power.max(initial=0)
-        return max(self.level_db(float(highest) * self.beam_power), self.ridge_lobe_db)
+        highest = self._sky.highest_sidelobe()
+        return max(self.level_db(highest * self.beam_power), self.ridge_lobe_db)
 
     @property
     def ridge_lobe_db(self) -> float:
