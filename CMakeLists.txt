@@ -30,6 +30,10 @@ if(NOT BEAMSMITH_EIGEN_DIR)
   file(TO_CMAKE_PATH "${eigency_dir}/eigen" BEAMSMITH_EIGEN_DIR)
 endif()
 
+# GCC copies a 256-bit vector in two halves by default, which stalls the load that follows.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag("-mmove-max=256 -mstore-max=256" BEAMSMITH_HAS_WIDE_COPIES)
+
 function(add_core_folder core build folder)
   set(target ${core}_${folder})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/${folder}/*.cpp)
@@ -48,6 +52,9 @@ function(add_core_folder core build folder)
     target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -fno-math-errno -fopenmp-simd
       $<$<BOOL:${BEAMSMITH_WERROR}>:-Werror> $<$<STREQUAL:${build},v3>:-march=x86-64-v3>
       $<$<STREQUAL:${folder},bind>:-O1> $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
+  endif()
+  if(BEAMSMITH_HAS_WIDE_COPIES AND build STREQUAL "v3")
+    target_compile_options(${target} PRIVATE -mmove-max=256 -mstore-max=256)
   endif()
   if(folder STREQUAL "bind")
     target_link_libraries(${target} PRIVATE pybind11::module)

@@ -35,7 +35,7 @@ from beamsmith.formats.nec.reader import parse_deck
 from beamsmith.formats.nec.writer import format_deck
 from beamsmith.formats.text import read_text
 from beamsmith.kernels.backend import Backend
-from beamsmith.problem.cost import build_cost
+from beamsmith.problem.cost import build_cost, build_plan
 from beamsmith.problem.deck_wires import deck_wires
 
 DECKS = Path(__file__).resolve().parents[2] / "shared" / "decks"
@@ -110,6 +110,25 @@ def momwire_seconds(python: str, paths: list[Path], warm_up: Path) -> Iterator[f
             worker.kill()
 
 
+def moxon_errors(folder: Path) -> str:
+    """Of the search's estimate and of nec2c at the deck's own segments, from the converged VSWR."""
+    problem = load_problem(DECKS / "moxon.toml", threads=1)
+    point = problem.start_point
+    names = [figure.name for figure in build_plan(problem).figures]
+    readings = build_cost(problem).readings(point[None]).reshape(-1, len(names))
+    ours = readings[:, names.index("active_vswr")].max()
+    converged = max(each.active_vswr for each in bs.analyze(DECKS / "moxon.toml").band.values())
+    theirs = []
+    for table in (folder / "out").read_text().split("ANTENNA INPUT PARAMETERS")[1:]:
+        ohms = complex(*map(float, table.splitlines()[3].split()[6:8]))
+        reflection = abs((ohms - 50) / (ohms + 50))
+        theirs.append((1 + reflection) / (1 - reflection))
+    return (
+        f"The Moxon's worst VSWR is {converged:.3f}: {ours:.3f} in a search, "
+        f"and {max(theirs):.3f} in nec2c"
+    )
+
+
 def moxon_row(folder: Path, start_s: float) -> harness.Row:
     """At each of its three frequencies."""
     cost = build_cost(load_problem(DECKS / "moxon.toml", threads=1))
@@ -117,10 +136,10 @@ def moxon_row(folder: Path, start_s: float) -> harness.Row:
     text = plain_text(parse_deck(read_text(DECKS / "moxon.nec")))
     sweep = "FR 0 3 0 0 144 1\nRP 0 1 2 1000 90 0 0 180\nEN\n"
     (folder / "moxon").write_text(text[: text.index("XQ")] + sweep)
-    ours = [harness.seconds_of(lambda: cost.readings(points)) / len(points) for _ in range(7)]
-    theirs = [
-        statistics.mean(nec2c_seconds(folder / "moxon") for _ in range(9)) - start_s for _ in ours
-    ]
+    ours, theirs = [], []
+    for _ in range(15):
+        ours.append(harness.seconds_of(lambda: cost.readings(points)) / len(points))
+        theirs.append(statistics.mean(nec2c_seconds(folder / "moxon") for _ in range(9)) - start_s)
     return harness.Row("One Moxon candidate", "nec2c", ours, theirs, 20)
 
 
@@ -163,7 +182,7 @@ def main() -> None:
             both = np.array([[*seconds.values()], times])[:, ~np.isnan(times)]
             ours, theirs = np.median(both, axis=1, keepdims=True).tolist()
             print(harness.Row(f"The median of {both.shape[1]} decks", rival, ours, theirs, 1))
-        print(moxon_row(folder, start_s))
+        print(moxon_row(folder, start_s), moxon_errors(folder), sep="\n\n")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 #include "bind/wire.hpp"
 
+#include "wire/joined_fill.hpp"
 #include "wire/radiation.hpp"
 #include "wire/solve.hpp"
 #include "wire/tube.hpp"

@@ -36,4 +36,9 @@ inline void require(bool holds, const char* message) {
   if (!holds) throw std::invalid_argument(message);
 }
 
+template <class Numbers>
+bool all_below(const Numbers& numbers, Index end) {
+  return (numbers.array() >= 0 && numbers.array() < end).all();
+}
+
 }  // namespace beamsmith

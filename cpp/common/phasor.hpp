@@ -14,7 +14,7 @@ struct Phasor {
 };
 
 // Accurate to 1e-14 for |turns| below 2^51.
-inline Phasor phasor(double turns) {
+[[gnu::always_inline]] inline Phasor phasor(double turns) {
   // Chebyshev fits in r² of sin(πr)/r and cos(πr) on |r| ≤ 1/2, highest power first.
   constexpr std::array kSine{-2.113362735205297e-05, 0.0004659870158043378, -0.0073703643265304155,
                              0.08214587881631043,    -0.599264528825224,    2.5501640398618677,
@@ -25,13 +25,15 @@ inline Phasor phasor(double turns) {
   constexpr double kRounder = 0x1.8p52;  // adding it pushes the fraction out of the mantissa
   const double r = turns - ((turns + kRounder) - kRounder);
   const double r2 = r * r;
-  double sine = kSine[0];
-  double cosine = kCosine[0];
-  for (std::size_t i = 1; i < kSine.size(); ++i) {
-    sine = sine * r2 + kSine[i];
-    cosine = cosine * r2 + kCosine[i];
-  }
-  sine *= r;
+  const double r4 = r2 * r2;
+  // Estrin's scheme, whose products do not wait for one another.
+  const auto polynomial = [&](const std::array<double, 8>& c) {
+    const double high = (c[0] * r2 + c[1]) * r4 + (c[2] * r2 + c[3]);
+    const double low = (c[4] * r2 + c[5]) * r4 + (c[6] * r2 + c[7]);
+    return high * (r4 * r4) + low;
+  };
+  const double sine = r * polynomial(kSine);
+  const double cosine = polynomial(kCosine);
   return {1 - 2 * sine * sine, 2 * sine * cosine};  // the double angle
 }
 

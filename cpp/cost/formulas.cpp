@@ -9,6 +9,7 @@ namespace {
 constexpr Index kNumberStep = 0;
 constexpr Index kVariableStep = 1;
 constexpr Index kFirstOperation = 2;
+constexpr Index kMostSymbols = 1 << 16;
 constexpr double kOneDegree = kPi / 180;
 
 // In the order of `OPERATIONS` in `beamsmith/plan/formulas.py`.
@@ -43,9 +44,18 @@ void Formulas::validate() const {
     const Index kind = steps(0, i);
     require(kind >= 0 && kind < kFirstOperation + std::ssize(kOperations), "no such operation");
     require(kind == kNumberStep || steps(1, i) >= 0, "a step needs an operand");
+    require(kind != kVariableStep || steps(1, i) < kMostSymbols, "no such variable");
     require(kind < kFirstOperation || std::max(steps(1, i), steps(2, i)) < i,
             "operands must be earlier steps");
   }
+}
+
+Index Formulas::variables() const {
+  Index count = 0;
+  for (const auto step : steps.colwise()) {
+    if (step[0] == kVariableStep) count = std::max(count, step[1] + 1);
+  }
+  return count;
 }
 
 Vector Formulas::values(std::span<const double> point) const {

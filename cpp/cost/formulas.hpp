@@ -14,6 +14,9 @@ struct Formulas {
 
   void validate() const;
 
+  // One more than the highest variable that a step takes.
+  [[nodiscard]] Index variables() const;
+
   // The results. One that has no value is not finite.
   [[nodiscard]] Vector values(std::span<const double> point) const;
 };

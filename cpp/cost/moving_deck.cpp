@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 
 #include "common/phasor.hpp"
+#include "cost/deck_series.hpp"
 #include "wire/constants.hpp"
 #include "wire/solve.hpp"
 
@@ -15,23 +16,29 @@ constexpr double kBuriedHeight = -1e-9;
 // Places the wires of each candidate, solves for their currents, and sums their field.
 class MovingDeckRadiator final : public Radiator {
  public:
-  explicit MovingDeckRadiator(std::shared_ptr<const MovingDeck> plan)
+  MovingDeckRadiator(std::shared_ptr<const MovingDeck> plan,
+                     std::shared_ptr<const DeckSeries> series)
       : plan_(std::move(plan)),
+        series_(std::move(series)),
         wires_(plan_->wires),
         firsts_(wire::first_functions(wires_)),
+        fill_(wires_, plan_->reach, 1),
         places_(firsts_.back(), 3),
         moments_(firsts_.back(), 6) {}
 
   [[nodiscard]] std::unique_ptr<Radiator> clone() const override {
-    return std::make_unique<MovingDeckRadiator>(plan_);
+    return std::make_unique<MovingDeckRadiator>(plan_, series_);
   }
   [[nodiscard]] Index elements() const override { return plan_->element_count; }
   [[nodiscard]] Index directions() const override { return plan_->directions.cols(); }
   [[nodiscard]] Index planes() const override { return 4; }
   [[nodiscard]] double nanoseconds() const override {
     const auto points = static_cast<double>(places_.rows());
-    return points * (4000 + 20 * points + 4 * static_cast<double>(directions()));
+    return points * (100 + 5 * points + 4 * static_cast<double>(directions()));
   }
+
+  // One frequency's series stay in the cache for all the candidates of a task.
+  [[nodiscard]] bool shares_work() const override { return true; }
 
   void respond(std::span<const Hardware> hardware, std::span<Response> responses) override {
     for (std::size_t c = 0; c < hardware.size(); ++c) {
@@ -43,23 +50,27 @@ class MovingDeckRadiator final : public Radiator {
   }
 
  private:
-  // False where a formula has no value, or a wire has no length or is buried.
-  bool place(std::span<const double> point) {
-    const Vector numbers = plan_->per_metre * plan_->formulas.values(point);
-    const auto ends = Eigen::Matrix3Xd::Map(numbers.data(), 3, numbers.size() / 3);
-    if (!(numbers.array().abs() < 1e9).all()) return false;
-    if (wires_.has_ground && ends.row(2).minCoeff() < kBuriedHeight) return false;
+  bool place(std::span<const double> variables) {
+    if (std::ssize(variables) < series_->variables()) return false;
+    const Vector point = Vector::Map(variables.data(), series_->variables());
+    const Eigen::Matrix3Xd ends = plan_->ends_at(point);
+    for (Index s = 0; s < std::ssize(wires_.sections); ++s) {
+      if (!plan_->place(s, ends, wires_.sections[s].rod)) return false;
+    }
     centre_ = (ends.rowwise().minCoeff() + ends.rowwise().maxCoeff()) / 2;
     if (wires_.has_ground) centre_.z() = 0;
-    for (Index s = 0; s < plan_->places.cols(); ++s) {
-      const Point start = ends.col(2 * plan_->wire_of_section[s]);
-      const Point span = ends.col(2 * plan_->wire_of_section[s] + 1) - start;
-      const double length = span.norm();
-      if (length <= kShortestWire) return false;
-      wires_.sections[s].rod = {start + plan_->places.col(s).mean() * span, span / length,
-                                length * (plan_->places(1, s) - plan_->places(0, s)) / 2};
-    }
+    basis_values_ = series_->basis().values(point);
     return true;
+  }
+
+  const wire::SymmetricSystem& factor() {
+    if (!system_) system_.emplace(wires_.functions.rows());
+    const auto known = [this](const wire::SectionPair& pair, wire::Block<double>& values) {
+      return series_->evaluate(pair, basis_values_, values);
+    };
+    fill_.fill(wires_, known, system_->matrix(), team_);
+    system_->factor(team_);
+    return *system_;
   }
 
   // A column for each gap: the mean over it of each unknown's current.
@@ -85,8 +96,7 @@ class MovingDeckRadiator final : public Radiator {
 
   void solve(const ComplexVector& weights, Response& response) {
     const ComplexMatrix means = gap_means().cast<Complex>();
-    const ComplexMatrix per_volt =
-        wire::solve(wire::factor_joined(wires_, plan_->reach, 1), means.transpose(), 1);
+    const ComplexMatrix per_volt = wire::solve(factor(), means.transpose(), 1);
     const ComplexMatrix admittance = per_volt.lazyProduct(means);
     const Index gaps = means.cols();
     const Index size = plan_->equations.cols();
@@ -180,8 +190,13 @@ class MovingDeckRadiator final : public Radiator {
   }
 
   std::shared_ptr<const MovingDeck> plan_;
+  std::shared_ptr<const DeckSeries> series_;
   wire::JoinedWires wires_;
   std::vector<Index> firsts_;
+  Team team_{1};
+  wire::JoinedFill fill_;
+  std::optional<wire::SymmetricSystem> system_;  // made at its first use
+  Vector basis_values_;
   Point centre_ = Point::Zero();
   Matrix places_;
   Matrix moments_;  // along x, y and z: the real parts, then the imaginary ones
@@ -189,13 +204,27 @@ class MovingDeckRadiator final : public Radiator {
 
 }  // namespace
 
+Eigen::Matrix3Xd MovingDeck::ends_at(const Vector& point) const {
+  const Vector numbers = formulas.values({point.data(), static_cast<std::size_t>(point.size())});
+  return per_metre * numbers.reshaped(3, numbers.size() / 3);
+}
+
+bool MovingDeck::place(Index section, const Eigen::Matrix3Xd& ends, wire::Rod& rod) const {
+  const auto both = ends.middleCols<2>(2 * wire_of_section[section]);
+  if (!(both.array().abs() < 1e9).all()) return false;
+  if (wires.has_ground && both.row(2).minCoeff() < kBuriedHeight) return false;
+  const Point span = both.col(1) - both.col(0);
+  const double length = span.norm();
+  rod = {both.col(0) + places.col(section).mean() * span, span / length,
+         length * (places(1, section) - places(0, section)) / 2};
+  return length > kShortestWire && rod.half_length > 0 && rod.centre.allFinite();
+}
+
 std::unique_ptr<Radiator> make_radiator(MovingDeck plan) {
   plan.formulas.validate();
+  wire::first_functions(plan.wires);
   const Index sections = std::ssize(plan.wires.sections);
   const Index wires = plan.formulas.results.size() / 6;
-  const auto all_below = [](const auto& numbers, Index end) {
-    return (numbers.array() >= 0 && numbers.array() < end).all();
-  };
   require(sections > 0 && plan.formulas.results.size() == 6 * wires &&
               plan.wire_of_section.size() == sections && plan.places.cols() == sections &&
               all_below(plan.wire_of_section, wires) && all_below(plan.gaps, sections + 1),
@@ -215,7 +244,9 @@ std::unique_ptr<Radiator> make_radiator(MovingDeck plan) {
   require(plan.directions.rows() == 3 && has_fields(plan.direct) &&
               (!plan.wires.has_ground || has_fields(plan.reflected)),
           "each direction needs three coordinates and the fields of a moment");
-  return std::make_unique<MovingDeckRadiator>(std::make_shared<const MovingDeck>(std::move(plan)));
+  auto series = std::make_shared<const DeckSeries>(plan);
+  return std::make_unique<MovingDeckRadiator>(std::make_shared<const MovingDeck>(std::move(plan)),
+                                              std::move(series));
 }
 
 }  // namespace beamsmith

@@ -26,6 +26,11 @@ struct MovingDeck {
   Matrix directions;
   ComplexMatrix direct;
   ComplexMatrix reflected;
+
+  // The start and the end of each wire.
+  [[nodiscard]] Eigen::Matrix3Xd ends_at(const Vector& point) const;
+  // False where a formula has no value, or the section's wire has no length or is buried.
+  bool place(Index section, const Eigen::Matrix3Xd& ends, wire::Rod& rod) const;
 };
 
 std::unique_ptr<Radiator> make_radiator(MovingDeck plan);

@@ -128,9 +128,6 @@ void Variables::validate() const {
                       layout.kind == Layout::Kind::kDisplaced;
   require(listed || layout.counts.size() == axes, "the layout has the wrong number of counts");
   for (const Index count : layout.counts) require(count > 0 && count < (1 << 30), "a bad count");
-  const auto all_below = [](const Indices& numbers, Index end) {
-    return (numbers.array() >= 0 && numbers.array() < end).all();
-  };
   require(layout.axes.size() == 2 && all_below(layout.axes, 3), "no such axis");
   require(all_below(layout.sites, layout.site_count()) && layout.slants >= 1, "no such site");
   require(layout.positions.rows() == 3, "positions must have three coordinates");

@@ -1,4 +1,4 @@
-// The Galerkin matrix of wires that may be joined, as straight sections with polynomial currents.
+// Wires that may be joined, as straight sections with polynomial currents.
 //
 // A section of n terms has n functions of x, which runs from −1 to 1 along it: (1 − x)/2 and
 // (1 + x)/2, which carry current through its ends, and the integrals of P₁ to P_(n−2), which vanish
@@ -10,7 +10,6 @@
 
 #include "wire/ground.hpp"
 #include "wire/moments.hpp"
-#include "wire/symmetric.hpp"
 
 namespace beamsmith::wire {
 
@@ -29,8 +28,5 @@ std::vector<Index> first_functions(const JoinedWires& wires);
 
 // The current at x on a section, from the amount of each of its functions.
 Complex current_at(double x, View<ComplexVector> amounts);
-
-// `reach` is that of `are_close`.
-SymmetricSystem factor_joined(const JoinedWires& wires, double reach, int threads);
 
 }  // namespace beamsmith::wire

@@ -34,19 +34,11 @@ const Block<double>& weighted_legendre(Index terms) {
   return blocks[terms];
 }
 
-bool are_close(const Section& a, const Section& b, double reach) {
-  const double ha = a.rod.half_length;
-  const double hb = b.rod.half_length;
-  // A Gauss rule of n points gains 2n·asinh(d/h) nepers at the distance d from a half-length h.
-  const auto clear = [&](const Section& section) {
-    const double x = reach / static_cast<double>(section.terms);
-    return section.rod.half_length * x * (1 + x * x / 5);
-  };
-  const double least = std::max(clear(a), clear(b));
-  if ((a.rod.centre - b.rod.centre).norm() > least + ha + hb) return false;
-  return std::ranges::any_of(nearest_places(a.rod, b.rod), [&](double place) {
-    return distance_to(b.rod, a.rod.at(place)) < least;
-  });
+bool are_within(const Rod& a, const Rod& b, double distance) {
+  const double furthest = distance + a.half_length + b.half_length;
+  if ((a.centre - b.centre).squaredNorm() > furthest * furthest) return false;
+  return std::ranges::any_of(nearest_places(a, b),
+                             [&](double place) { return distance_to(b, a.at(place)) < distance; });
 }
 
 std::array<Peak, 3> peaks_along(const Section& a, const Section& b) {

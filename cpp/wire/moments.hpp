@@ -40,8 +40,18 @@ inline Terms<double> legendre(double x, Index terms) {
 // A column for each of a section's own Gauss points: its weight times each polynomial.
 const Block<double>& weighted_legendre(Index terms);
 
-// Whether the sections' own Gauss points would err by more than about e^(−2 reach).
-bool are_close(const Section& a, const Section& b, double reach);
+bool are_within(const Rod& a, const Rod& b, double distance);
+
+// From this distance on, a section's own Gauss points err by less than about e^(−2 reach).
+// A rule of n points gains 2n·asinh(d/h) nepers at the distance d from a half-length h.
+inline double clearance(const Section& section, double reach) {
+  const double x = reach / static_cast<double>(section.terms);
+  return section.rod.half_length * x * (1 + 0.2 * x * x);
+}
+
+inline bool are_close(const Section& a, const Section& b, double reach) {
+  return are_within(a.rod, b.rod, std::max(clearance(a, reach), clearance(b, reach)));
+}
 
 // Where along `a` the integral over `b` changes fastest.
 std::array<Peak, 3> peaks_along(const Section& a, const Section& b);
@@ -125,24 +135,20 @@ auto skew_moments(const Section& a, const Section& b, const Kernel& kernel) {
 
 }  // namespace detail
 
-// By the sections' own Gauss points. `kernel` takes r − r′, and returns an array of its parts.
+// At the sections' own Gauss points. `kernel` takes r − r′, and returns an array of its parts.
 template <class Kernel>
-auto point_moments(const Section& a, const Section& b, const Kernel& kernel) {
-  auto moments = detail::no_moments<Kernel>(a, b);
+auto point_values(const Section& a, const Section& b, const Kernel& kernel) {
+  auto blocks = detail::no_moments<Kernel>(a, b);
   const Rule& rows = gauss(a.terms);
   const Rule& columns = gauss(b.terms);
   for (Index j = 0; j < b.terms; ++j) {
     const Point source = b.rod.at(b.rod.half_length * columns.points[j]);
     for (Index i = 0; i < a.terms; ++i) {
       const auto values = kernel(Point(a.rod.at(a.rod.half_length * rows.points[i]) - source));
-      for (std::size_t k = 0; k < values.size(); ++k) moments[k](i, j) = values[k];
+      for (std::size_t k = 0; k < values.size(); ++k) blocks[k](i, j) = values[k];
     }
   }
-  for (auto& block : moments) {
-    const auto left = weighted_legendre(a.terms).lazyProduct(block).eval();
-    block = left.lazyProduct(weighted_legendre(b.terms).transpose());
-  }
-  return moments;
+  return blocks;
 }
 
 // By rules that follow the kernel's peak, for sections that are close.

@@ -122,8 +122,40 @@ void SymmetricSystem::factor(Team& team) {
   });
 }
 
+// One side cannot fill the lanes, so they run down the columns of the factors instead.
+void SymmetricSystem::solve_one(SplitMatrix& side) const {
+  Vector re = side.parts()(0, Eigen::seqN(0, size(), 2));
+  Vector im = side.parts()(0, Eigen::seqN(1, size(), 2));
+  for (Index j = 0; j < size(); ++j) {
+    const Complex x = times({re[j], im[j]}, inverse_pivots_[j]);
+    const double* column_re = matrix_.real(j);
+    const double* column_im = matrix_.imag(j);
+#pragma omp simd
+    for (Index i = j + 1; i < size(); ++i) {
+      re[i] -= column_re[i] * x.real() - column_im[i] * x.imag();
+      im[i] -= column_re[i] * x.imag() + column_im[i] * x.real();
+    }
+  }
+  for (Index j = size() - 1; j >= 0; --j) {
+    const double* column_re = matrix_.real(j);
+    const double* column_im = matrix_.imag(j);
+    double sum_re = re[j];
+    double sum_im = im[j];
+#pragma omp simd reduction(+ : sum_re, sum_im)
+    for (Index i = j + 1; i < size(); ++i) {
+      sum_re -= column_re[i] * re[i] - column_im[i] * im[i];
+      sum_im -= column_re[i] * im[i] + column_im[i] * re[i];
+    }
+    const Complex x = times({sum_re, sum_im}, inverse_pivots_[j]);
+    re[j] = x.real();
+    im[j] = x.imag();
+    side.set(0, j, x);
+  }
+}
+
 void SymmetricSystem::solve(SplitMatrix& sides, Team& team) const {
   require(sides.columns() == size(), "drives must have one entry per unknown");
+  if (sides.rows() == 1) return solve_one(sides);
   const auto below = [this](Index k, Index j) { return lower(j, k); };
   const auto forward = [&](Range panel) {
     for (Index j = panel.begin; j < panel.end; ++j) {

@@ -25,6 +25,8 @@ class SplitMatrix {
   [[nodiscard]] Matrix& parts() { return parts_; }
   [[nodiscard]] double* real(Index column) { return &parts_(0, 2 * column); }
   [[nodiscard]] double* imag(Index column) { return &parts_(0, 2 * column + 1); }
+  [[nodiscard]] const double* real(Index column) const { return &parts_(0, 2 * column); }
+  [[nodiscard]] const double* imag(Index column) const { return &parts_(0, 2 * column + 1); }
 
   [[nodiscard]] Complex get(Index row, Index column) const {
     return {parts_(row, 2 * column), parts_(row, 2 * column + 1)};
@@ -56,6 +58,7 @@ class SymmetricSystem {
   void solve(SplitMatrix& sides, Team& team) const;
 
  private:
+  void solve_one(SplitMatrix& side) const;
   [[nodiscard]] Complex lower(Index row, Index column) const;
 
   SplitMatrix matrix_;

@@ -165,6 +165,20 @@ def test_the_twin_agrees_and_threads_change_nothing(tmp_path, cards):
     np.testing.assert_allclose(twin, one[:1], atol=0.01, rtol=2e-3)
 
 
+@pytest.mark.parametrize(
+    "arm", ["0.05+0.25*x", "0.2+0.2*abs(x-0.37)", "0.2+0.05*fix(1.9*x)", "0.24+0.05*sin(2000*x)"]
+)
+def test_series_of_the_close_integrals_hold_where_they_are_used(tmp_path, arm):
+    """The twin integrates every candidate anew. Kinks, steps and ripples fit no short series."""
+    deck = PAIR.format(cards=FED).replace("SY arm=0.24,", f"SY x=0.5\nSY arm={arm},")
+    points = np.array([[0.0, 1.0], [0.37, 0.3], [0.55, 0.0], [1.0, 0.8]])
+    core, twin = (
+        build_cost(problem_of(tmp_path, deck, {"x": [0, 1], "droop": [0, 50]}, backend))
+        for backend in ("core", "reference")
+    )
+    np.testing.assert_allclose(core.readings(points), twin.readings(points), atol=0.01, rtol=2e-3)
+
+
 def test_a_buried_candidate_ranks_last(tmp_path):
     problem = problem_of(
         tmp_path, PAIR.format(cards=CARDS["a perfect ground"]), {"arm": [0.2, 1.6]}

@@ -26,9 +26,9 @@ def _case_work(case: Case) -> float:
     if isinstance(radiator, MovingElements):
         return 10 * directions + 2 * elements * (directions + len(radiator.node_weights))
     if isinstance(radiator, MovingDeck):
-        count, points = len(radiator.wires), int(radiator.sections.terms.sum())
-        images = 1 + 2 * bool(radiator.ground)
-        return images * (2e4 * count + 20 * points**2 + 4 * points * directions) + points**3 / 10
+        points, images = int(radiator.sections.terms.sum()), 1 + bool(radiator.ground)
+        per_pair = 5 * images if isinstance(radiator.ground, bool) else 50
+        return points * (images * (400 + 4 * directions) + per_pair * points + points**2 / 10)
     if not isinstance(radiator, MovingWires):
         return _REMODELLING_WORK * (1 + elements**2 / 100)
     unknowns = elements * radiator.unknowns
