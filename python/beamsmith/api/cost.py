@@ -13,6 +13,7 @@ from beamsmith.arrays import Reals
 from beamsmith.errors import InputError, blaming, warn
 from beamsmith.files.spec_file import SpecLike, source_name
 from beamsmith.problem.cost import build_cost
+from beamsmith.problem.counts import refuse_free_count
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
 
@@ -51,6 +52,7 @@ class Cost:
     ceiling: float
 
     def __init__(self, problem: Problem) -> None:
+        refuse_free_count(problem)
         if problem.variables.dimension == 0:
             raise InputError("[vary] leaves nothing free, so there is nothing to search")
         if problem.goal is None and not problem.requirements:

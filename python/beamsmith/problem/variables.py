@@ -73,17 +73,25 @@ def _length_bounds(
     return low, high
 
 
-def _thinned(active: int, working: Flags, groups: Indices) -> tuple[Reals, Flags]:
-    """The fixed amplitudes and the free elements. The elements of a group switch together."""
+def _thinned(
+    wanted: int | tuple[int, int], working: Flags, groups: Indices
+) -> tuple[Reals, Flags, int]:
+    """The fixed amplitudes, the free elements, and how many of those are on.
+
+    The elements of a group switch together. A range stands for its highest count.
+    """
+    least, active = wanted if isinstance(wanted, tuple) else (wanted, wanted)
     if active > working.sum():
-        raise InputError(f"is {active}, but there are only {working.sum()} driven elements")
+        verb = "is" if least == active else "reaches"
+        raise InputError(f"{verb} {active}, but there are only {working.sum()} driven elements")
     sizes = np.bincount(groups, working)[groups].astype(np.intp) * working
     fixed, size = np.zeros(len(working)), int(sizes.max())
     odd = working & (sizes != size)
     # A lone element, as at the centre of mirrored pairs, is on or off as the count needs.
     if odd.sum() > 1:
         raise InputError("needs the elements to switch in groups of one size, and they do not")
-    if active % size > odd.sum():
+    active -= max(active % size - int(odd.sum()), 0)
+    if active < least:
         together = "even, since `symmetric` switches the elements in pairs"
         raise InputError(
             f"must be {together}"
@@ -91,7 +99,7 @@ def _thinned(active: int, working: Flags, groups: Indices) -> tuple[Reals, Flags
             else f"must be a multiple of {size}, since so many elements switch together"
         )
     fixed[odd] = active % size
-    return fixed, working & ~odd
+    return fixed, working & ~odd, active - active % size
 
 
 def _stepped(amplitude: Reals, step_db: float) -> Reals:
@@ -131,6 +139,11 @@ def build_variables(
     vary, layout, gaps = spec.vary, antenna.placement.layout, antenna.placement.gaps
     count, amplitude = antenna.count, given[0]
     _check_steps(vary)
+    if vary.count and spec.array.layout not in ("linear", "circular"):
+        raise InputError(
+            '[vary] count: needs a "linear" or a "circular" layout; '
+            "for any other, give `active` a range"
+        )
     if (
         vary.phase_bits
         and spec.feed
@@ -158,8 +171,8 @@ def build_variables(
     free, amplitude_bounds, active = working, vary.amplitude, -1
     if vary.active:
         with blaming("[vary] active"):
-            amplitude, free = _thinned(vary.active, working, attenuators[0])
-        amplitude_bounds, active = (0.0, 1.0), vary.active - int(amplitude.sum())
+            amplitude, free, active = _thinned(vary.active, working, attenuators[0])
+        amplitude_bounds = 0.0, 1.0
     elif vary.amplitude_step_db:
         amplitude = _stepped(amplitude, vary.amplitude_step_db)
 

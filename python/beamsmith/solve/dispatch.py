@@ -7,6 +7,7 @@ import numpy as np
 
 from beamsmith.errors import InputError, blaming, unknown
 from beamsmith.problem.antenna import Hardware
+from beamsmith.problem.counts import free_counts
 from beamsmith.problem.one_beam import beams_are_independent, problem_of_beam
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
@@ -15,6 +16,7 @@ from beamsmith.problem.spec.goals import Solver, Vary
 from beamsmith.problem.squint import allowed_squint_db, squint_db, with_squint_limit
 from beamsmith.solve import convex
 from beamsmith.solve.auto import auto_design
+from beamsmith.solve.counting import best_count_design
 from beamsmith.solve.methods import METHODS
 from beamsmith.solve.noise_gain import caution
 from beamsmith.solve.nonconvex import nonconvex_design
@@ -31,22 +33,26 @@ _ROUTES: dict[str, Callable[[Problem, Run], Outcome]] = {
 
 def solve(problem: Problem, run: Run) -> Outcome:
     _check(problem, run)
-    if problem.variables.dimension == 0:
-        hardware = problem.decode(problem.start_point)
-        route, notes = "[vary] leaves one design", _steps_alone(problem.spec.vary)
-        outcome = Outcome(problem, hardware, run.method, route, notes=notes)
-    elif run.method in _ROUTES and beams_are_independent(problem):
-        outcome = _beam_by_beam(problem, run)
-    else:
-        outcome = _unsquinted(problem, run)
+    counts = free_counts(problem)
+    outcome = best_count_design(problem, counts, run, _design) if counts else _design(problem, run)
     outcome = replace(
         outcome,
-        hardware=normalised(problem, outcome.hardware),
+        hardware=normalised(outcome.problem, outcome.hardware),
         seed=run.seed,
         evaluations=int(run.used),
         interrupted=run.interrupted,
     )
     return replace(outcome, notes=outcome.notes + caution(outcome))
+
+
+def _design(problem: Problem, run: Run) -> Outcome:
+    if problem.variables.dimension == 0 or not (problem.goal or problem.requirements):
+        hardware = problem.decode(problem.start_point)
+        route = "the given array" if problem.variables.dimension else "[vary] leaves one design"
+        return Outcome(problem, hardware, run.method, route, notes=_steps_alone(problem.spec.vary))
+    if run.method in _ROUTES and beams_are_independent(problem):
+        return _beam_by_beam(problem, run)
+    return _unsquinted(problem, run)
 
 
 def _beam_by_beam(problem: Problem, run: Run) -> Outcome:

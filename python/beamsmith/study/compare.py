@@ -10,6 +10,7 @@ import numpy as np
 
 from beamsmith import limits
 from beamsmith.errors import InputError, blaming
+from beamsmith.problem.counts import refuse_free_count
 from beamsmith.problem.problem import Problem
 from beamsmith.solve.checkpoint import Checkpoint
 from beamsmith.solve.dispatch import solve
@@ -52,6 +53,7 @@ def plan_trials(problem: Problem, methods: Sequence[str], runs: int) -> list[Tri
     """Every method with the same seeds and budget. Bad settings are refused before any run."""
     runs = whole_number("runs", runs, 1, limits.RUNS.most)
     solver, dimension = problem.spec.solver, problem.variables.dimension
+    refuse_free_count(problem)
     if dimension == 0:
         raise InputError("[vary] leaves nothing free, so there is nothing to search")
     evaluations = solver.evaluations or default_evaluations(dimension)

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, ConfigDict, PlainSerializer, field_validator, model_validator
 
+from beamsmith import limits
 from beamsmith.errors import InputError, unknown
 from beamsmith.plan.figures import FIGURES
 from beamsmith.problem.spec.values import (
@@ -21,6 +22,7 @@ from beamsmith.problem.spec.values import (
     length,
     list_of,
     number,
+    rising_pair,
     shown,
     whole,
 )
@@ -35,12 +37,20 @@ def _figure(name: object) -> str:
 Figure: TypeAlias = Annotated[str, BeforeValidator(_figure)]
 
 
+_counts = rising_pair(whole(1, limits.ELEMENTS.most))
+
+
+def _count_or_counts(value: object) -> object:
+    return _counts(value) if is_list(value) else whole(1)(value)
+
+
 class Vary(Table):
     amplitude: Range | None = None
     phase_deg: Range | None = None
     spacing: LengthRange | None = None
     length: LengthRange | None = None
-    active: Count | None = None
+    count: Annotated[tuple[int, int], BeforeValidator(_counts)] | None = None
+    active: Annotated[int | tuple[int, int], BeforeValidator(_count_or_counts)] | None = None
     phase_bits: Annotated[int, BeforeValidator(whole(1, 24))] | None = None
     amplitude_step_db: Positive | None = None
     symmetric: Flag = False
@@ -61,6 +71,8 @@ class Vary(Table):
             raise InputError(f"`per_beam` names `{key}`, which does not vary; give it a range")
         if self.active and self.amplitude:
             raise InputError("`active` sets each amplitude to 1 or 0; remove it or `amplitude`")
+        if self.count and isinstance(self.active, tuple):
+            raise InputError("`count` and `active` cannot both be ranges; fix one of them")
         if self.amplitude == (0, 0):
             raise InputError("`amplitude` allows only 0, so nothing would radiate")
         if self.amplitude and self.amplitude[1] <= 0:

@@ -9,6 +9,7 @@ from beamsmith.antenna.dividers import wires_of
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError, blaming, unknown
 from beamsmith.problem.cost import build_cost
+from beamsmith.problem.counts import refuse_free_count
 from beamsmith.problem.problem import Problem
 from beamsmith.solve.methods import METHODS, NSGA2
 from beamsmith.solve.run import Run
@@ -29,6 +30,7 @@ def uses_weightings(problem: Problem) -> bool:
             raise unknown("method of `tradeoff`", method, known)
     if len(problem.objectives) < 2:
         raise InputError("`tradeoff` needs two [[objective]] tables or more; for one, use `design`")
+    refuse_free_count(problem)
     if problem.variables.dimension == 0:
         raise InputError("[vary] leaves nothing free, so there is nothing to trade")
     listed = listed_weightings(problem.spec) is not None
