@@ -15,8 +15,8 @@ VariableBlock read_block(const Record& block) {
 }
 
 Layout read_layout(const Record& layout) {
-  return {layout.choice<Layout::Kind>(
-              "kind", {"table", "linear", "planar", "circular", "rings", "displaced"}),
+  return {layout.choice<Layout::Kind>("kind", {"table", "linear", "planar", "circular", "rings",
+                                               "displaced", "box", "disc"}),
           layout.array<Indices>("counts"),
           layout.flag("staggered"),
           layout.flag("center"),
@@ -24,7 +24,8 @@ Layout read_layout(const Record& layout) {
           layout.array<Indices>("axes"),
           layout.array<Indices>("sites"),
           layout.index("slants"),
-          layout.array<Matrix>("positions")};
+          layout.array<Matrix>("positions"),
+          layout.array<Vector>("reach")};
 }
 
 Steering read_steering(const Record& steering) {

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "common/phasor.hpp"
 #include "cost/variables.hpp"
 
@@ -30,15 +32,8 @@ void place_grid(Index columns, Index rows, bool staggered, const Vector& gaps, M
 }  // namespace
 
 Index Layout::site_count() const {
-  switch (kind) {
-    case Kind::kTable:
-    case Kind::kDisplaced:
-      return positions.cols();
-    case Kind::kRings:
-      return counts.sum() + (center ? 1 : 0);
-    default:
-      return counts.prod();
-  }
+  if (is_listed()) return positions.cols();
+  return kind == Kind::kRings ? counts.sum() + (center ? 1 : 0) : counts.prod();
 }
 
 Index Layout::gaps() const {
@@ -47,6 +42,9 @@ Index Layout::gaps() const {
       return 0;
     case Kind::kDisplaced:
       return positions.size();
+    case Kind::kBox:
+    case Kind::kDisc:
+      return 2 * positions.cols();
     case Kind::kCircle:
       return counts[0];
     case Kind::kRings:
@@ -65,6 +63,16 @@ void Layout::place(Hardware& hardware) const {
       break;
     case Kind::kDisplaced:
       for (Index i = 0; i < gaps.size(); ++i) placed(i) = positions(i) + gaps[i];
+      break;
+    case Kind::kBox:
+    case Kind::kDisc:
+      placed = positions;
+      for (Index i = 0; i < gaps.size(); i += 2) {
+        const double radius = kind == Kind::kDisc ? gaps.segment<2>(i).norm() : 1;
+        for (Index k = 0; k < 2; ++k) {
+          placed(axes[k], i / 2) += reach[i + k] * gaps[i + k] / std::max(radius, 1.0);
+        }
+      }
       break;
     case Kind::kLine:
       placed(0, 0) = -gaps.sum() / 2;
@@ -92,7 +100,7 @@ void Layout::place(Hardware& hardware) const {
       break;
     }
   }
-  const bool listed = kind == Kind::kTable || kind == Kind::kDisplaced;
+  const bool listed = is_listed();
   for (Index i = 0; i < hardware.positions.cols(); ++i) {
     const Point site = Point::Map(&placed(0, sites.size() > 0 ? sites[i] : i));
     auto position = Point::Map(&hardware.positions(0, i));

@@ -124,13 +124,14 @@ void Steering::fill_paths(Hardware& hardware) const {
 
 void Variables::validate() const {
   const Index axes = layout.kind == Layout::Kind::kGrid ? 2 : 1;
-  const bool listed = layout.kind == Layout::Kind::kTable || layout.kind == Layout::Kind::kRings ||
-                      layout.kind == Layout::Kind::kDisplaced;
+  const bool listed = layout.is_listed() || layout.kind == Layout::Kind::kRings;
   require(listed || layout.counts.size() == axes, "the layout has the wrong number of counts");
   for (const Index count : layout.counts) require(count > 0 && count < (1 << 30), "a bad count");
   require(layout.axes.size() == 2 && all_below(layout.axes, 3), "no such axis");
   require(all_below(layout.sites, layout.site_count()) && layout.slants >= 1, "no such site");
   require(layout.positions.rows() == 3, "positions must have three coordinates");
+  require(layout.kind < Layout::Kind::kBox || layout.reach.size() == layout.gaps(),
+          "each coordinate needs a reach");
   const Index elements = layout.elements();
   require(elements > 0 && base_phase_deg.size() == elements && base_delay.size() == elements,
           "each element needs a phase and a delay");

@@ -35,7 +35,7 @@ struct VariableBlock {
 
 // How gaps become positions.
 struct Layout {
-  enum class Kind { kTable, kLine, kGrid, kCircle, kRings, kDisplaced };
+  enum class Kind { kTable, kLine, kGrid, kCircle, kRings, kDisplaced, kBox, kDisc };
 
   Kind kind;
   Indices counts;
@@ -46,7 +46,10 @@ struct Layout {
   Indices sites;
   Index slants;
   Matrix positions;
+  Vector reach;
 
+  // Whether its sites come from `positions`.
+  [[nodiscard]] bool is_listed() const { return kind == Kind::kTable || kind >= Kind::kDisplaced; }
   [[nodiscard]] Index site_count() const;
   [[nodiscard]] Index elements() const { return sites.size() > 0 ? sites.size() : site_count(); }
   [[nodiscard]] Index gaps() const;

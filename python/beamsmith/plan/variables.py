@@ -18,10 +18,11 @@ class Layout:
     """How gaps become positions.
 
     A table has `positions` of its own. So has "displaced", whose gaps are added to their
-    coordinates.
+    coordinates. In a "box" or a "disc" a site has two gaps from −1 to 1, which are shares of its
+    `reach` along the `axes`. A disc moves what lies outside it to its rim.
     """
 
-    kind: Literal["table", "linear", "planar", "circular", "rings", "displaced"]
+    kind: Literal["table", "linear", "planar", "circular", "rings", "displaced", "box", "disc"]
     counts: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
     positions: Reals = field(default_factory=lambda: np.zeros((0, 3)))
     staggered: bool = False
@@ -30,6 +31,11 @@ class Layout:
     axes: tuple[int, int] = (0, 1)  # along which the first and the second coordinate of a site lie
     sites: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))  # of each element
     slants: int = 1  # so many elements in a row share each site
+    reach: Reals = field(default_factory=lambda: np.zeros(0))  # negative for a mirror image
+
+    @property
+    def is_free(self) -> bool:
+        return self.kind in ("box", "disc")
 
     @property
     def count(self) -> int:

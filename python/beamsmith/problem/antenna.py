@@ -114,9 +114,10 @@ class Placement:
     def positions(self) -> Reals:
         return place(self.layout, self.gaps)
 
-    @property
-    def origin(self) -> Reals:
+    def origin(self, request: "FieldRequest") -> Reals:
         """About this point a field's phase turns slowly. Only a table can lie far off centre."""
+        if request.centre is not None:
+            return request.centre
         positions = self.layout.positions
         return Extent(positions).centre if len(positions) else np.zeros(3)
 
@@ -137,6 +138,7 @@ class FieldRequest:
     quantities: frozenset[Magnitude | Primitive]  # those that the cost's figures are built from
     converged: bool = False  # the readings are results, and not only a ranking
     symbols: tuple[tuple["Symbol", int], ...] = ()  # each with its coordinate in a point
+    centre: Reals | None = None  # of all candidates, where it need not be the given array's
 
 
 @dataclass(frozen=True)

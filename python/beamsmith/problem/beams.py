@@ -95,7 +95,7 @@ def _beam(spec: Spec, antenna: Antenna, model: Model, entry: BeamEntry) -> Beam:
             else "give `polarization` in [element]"
         )
         raise InputError(f"`polarization` is asked of elements whose field is a scalar; {cure}")
-    turns_as_it_moves = antenna.placement.facing is None and spec.vary.spacing
+    turns_as_it_moves = antenna.placement.facing is None and spec.vary.moves_elements
     return Beam(
         theta_deg,
         entry.phi_deg,
@@ -114,8 +114,8 @@ def _beam(spec: Spec, antenna: Antenna, model: Model, entry: BeamEntry) -> Beam:
 
 
 def _usual_region(spec: Spec, antenna: Antenna, model: Model, theta_deg: float) -> Region:
-    placement = antenna.placement
-    if spec.array.layout == "linear":
+    placement, area = antenna.placement, spec.vary.position
+    if spec.array.layout == "linear" and (area is None or area.is_a_line):
         return "vertical" if placement.layout.axes[0] == 2 else "elevation"
     looks_up = (placement.axes(placement.positions)[:, 2, 2] == 1).all()
     usual: Region = "hemisphere" if above_horizon(theta_deg) and looks_up else "sphere"

@@ -14,6 +14,7 @@ from beamsmith.plan import primitives as of
 from beamsmith.plan.cost import Case, Constraint, MovingDeck, Plan, Term
 from beamsmith.plan.figures import Figure
 from beamsmith.problem.antenna import FieldRequest, Hardware, Remodelled
+from beamsmith.problem.free_layout import widest_shares
 from beamsmith.problem.problem import Problem
 from beamsmith.problem.remodelled_cost import RemodelledCost
 from beamsmith.problem.requirements import TOLERANCE, Objective, Requirement
@@ -83,6 +84,9 @@ def _extremes(problem: Problem) -> list[Hardware]:
     dimension = problem.variables.dimension
     drawn = np.random.default_rng(0).random((_SIZES_SAMPLED if problem.symbols else 1, dimension))
     points = [np.zeros(dimension), np.ones(dimension), *drawn]
+    if (variables := problem.variables).layout.is_free:
+        widest = variables.nearest_point(gaps=widest_shares(variables.layout))
+        points[1][variables.gaps.numbers] = widest[variables.gaps.numbers]
     if problem.symbols:
         points += [problem.start_point, *np.unique(drawn.round(), axis=0)]
     return [problem.decode(point) for point in points]
@@ -105,7 +109,9 @@ def _case(
         check_known(figure, model)
     symbols = tuple(zip(problem.symbols, problem.variables.symbols.variable.tolist(), strict=True))
     asked = ratio, sampler.directions, sampler.quantities
-    request = FieldRequest(smallest, largest, typical, *asked, symbols=symbols)
+    layout = problem.variables.layout
+    centre = layout.positions[0] if layout.is_free else None
+    request = FieldRequest(smallest, largest, typical, *asked, symbols=symbols, centre=centre)
     return plan_case(problem, beam, model, sampler, request, moves=moves), request
 
 

@@ -167,7 +167,7 @@ class CoupledWires(Antenna):
             by_current=self.element.drive == "current",
             reference_ohms=twice * self.element.reference_ohms,
             axis=axis,
-            origin=self.placement.origin * [1, 1, not self._grounded],
+            origin=self.placement.origin(request) * [1, 1, not self._grounded],
             ground=ground,
             half_length=twice / 2,
             scale=scale,

@@ -206,7 +206,7 @@ def _check_tables(spec: Spec) -> None:
             "[element]: a deck brings its own wires, and its Z0 card sets the reference "
             "impedance; remove this table"
         )
-    if spec.vary.length or spec.vary.spacing:
+    if spec.vary.length or spec.vary.moves_elements:
         raise InputError(
             "[vary]: a deck's geometry varies through its SY symbols, as in "
             "`symbols = { half = [0.23, 0.26] }`"

@@ -51,9 +51,10 @@ class ImportedArray(Antenna):
             raise InputError(
                 f"[element]: there are {len(files.paths)} patterns for {self.count} elements"
             )
-        if spec.vary.spacing and (self._embedded or table.touchstone):
+        if spec.vary.moves_elements and (self._embedded or table.touchstone):
+            key = "spacing" if spec.vary.spacing else "position"
             raise InputError(
-                "[vary] spacing: embedded patterns and Touchstone data hold only for the geometry "
+                f"[vary] {key}: embedded patterns and Touchstone data hold only for the geometry "
                 "that was simulated; use one pattern for all elements, or wires"
             )
         self._check_orientation(spec, table)

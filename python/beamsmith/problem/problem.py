@@ -24,6 +24,7 @@ from beamsmith.problem.antenna import Antenna, Hardware, Symbol, place
 from beamsmith.problem.antennas import build_antenna
 from beamsmith.problem.beams import build_beams
 from beamsmith.problem.feed import FeedNetwork, build_feed
+from beamsmith.problem.free_layout import widest_shares
 from beamsmith.problem.masks import Masks, read_masks
 from beamsmith.problem.requirements import Objective, Requirement
 from beamsmith.problem.spec import Spec, beam_tables
@@ -191,7 +192,9 @@ def build_problem(
     variables = build_variables(spec, antenna, feed, beams, (amplitude, phase_deg), symbols)
     if (gaps := variables.gaps).varies:
         widest = np.minimum(gaps.high, variables.most_span / len(gaps.fixed)) + 0 * gaps.fixed
-        with blaming("[vary] spacing"):
+        if variables.layout.is_free:
+            widest = widest_shares(variables.layout)
+        with blaming("[vary] position" if spec.vary.position else "[vary] spacing"):
             limits.APERTURE.check(max(ratios) * Extent(place(variables.layout, widest)).diameter())
     given = replace(
         given,

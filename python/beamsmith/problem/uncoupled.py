@@ -48,7 +48,7 @@ class Uncoupled(Antenna):
             model.element.field(*angles).astype(np.complex128)
         ).T
         directions = request.ratio * unit_vectors(*angles).T
-        recentring = np.exp(-2j * np.pi * (self.placement.origin @ directions))
+        recentring = np.exp(-2j * np.pi * (self.placement.origin(request) @ directions))
         components = components[components.any(axis=1)] * recentring
         nodes, node_weights = np.zeros((0, 3)), np.zeros(0)
         if request.quantities & {Power(losses=False), Power(losses=True)}:

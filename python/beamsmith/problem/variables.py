@@ -12,6 +12,7 @@ from beamsmith.plan.variables import Layout, VariableBlock, Variables
 from beamsmith.problem.antenna import Antenna, Symbol, place
 from beamsmith.problem.beams import behind_the_centre
 from beamsmith.problem.feed import FeedNetwork, controls, mirror_images
+from beamsmith.problem.free_layout import free_layout, given_shares
 from beamsmith.problem.spec import Spec, beam_tables
 from beamsmith.problem.spec.goals import Vary
 from beamsmith.problem.spec.values import wavelengths
@@ -161,6 +162,13 @@ def build_variables(
         with blaming("[vary] symmetric"):
             mirror = mirror_images(place(layout, np.ones_like(gaps) if spacing else gaps), layout)
         gap_mirror = _gap_mirror(layout, len(gaps))
+    moving = np.ones(len(gaps), dtype=np.bool_)
+    if vary.position:
+        with blaming("[vary] position"):
+            layout = free_layout(vary.position, antenna, beams[0].plane.axes, mirror)
+        gaps = given_shares(layout, antenna.placement.positions[:: layout.slants])
+        spacing, moving = (-1.0, 1.0), layout.reach != 0
+        gap_mirror = np.add.outer(mirror[:: layout.slants] // layout.slants * 2, [0, 1]).ravel()
     attenuators = controls(
         feed.attenuators, mirror, len(beams), per_beam="amplitude" in vary.per_beam
     )
@@ -194,7 +202,7 @@ def build_variables(
         working=antenna.working,
         amplitude=numbering.block(amplitude, amplitude_bounds, attenuators, free),
         phase_offset_deg=numbering.block(np.zeros(count), vary.phase_deg, shifters, working),
-        gaps=numbering.block(gaps, spacing, controls(np.arange(len(gaps)), gap_mirror)[0]),
+        gaps=numbering.block(gaps, spacing, controls(np.arange(len(gaps)), gap_mirror)[0], moving),
         lengths=numbering.block(antenna.lengths, length, controls(wires, mirror[wires])[0]),
         symbols=numbering.block(shares, (0.0, 1.0)),
         dimension=numbering.dimension,

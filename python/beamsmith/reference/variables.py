@@ -46,6 +46,12 @@ def _place(layout: Layout, gaps: Reals) -> Reals:
             return layout.positions
         case "displaced":
             return layout.positions + gaps.reshape(-1, 3)
+        case "box" | "disc":
+            shares, sites = gaps.reshape(-1, 2), layout.positions.copy()
+            if layout.kind == "disc":
+                shares = shares / np.maximum(np.linalg.norm(shares, axis=1, keepdims=True), 1)
+            sites[:, list(layout.axes)] += layout.reach.reshape(-1, 2) * shares
+            return sites
         case "linear" | "planar":
             xy = _grid(layout.counts[0], layout.staggered, gaps)
         case "circular":

@@ -81,7 +81,9 @@ def search_design(problem: Problem, run: Run) -> Outcome:
     title = find_method(run.method).title
     dimension = problem.variables.dimension
     sign = problem.goal.sign if problem.goal else 0
-    aimed, start = problem, problem.start_point if problem.symbols else None
+    # Symbols or positions drawn at random seldom make an antenna that can be built.
+    needs_start = problem.symbols or problem.variables.layout.is_free
+    aimed, start = problem, problem.start_point if needs_start else None
     usual = (
         _DECK_EVALUATIONS_PER_VARIABLE * dimension
         if problem.symbols or (problem.geometry_varies and problem.spec.element.kind == "nec")

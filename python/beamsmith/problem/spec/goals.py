@@ -10,8 +10,10 @@ from beamsmith import limits
 from beamsmith.errors import InputError, unknown
 from beamsmith.plan.figures import FIGURES
 from beamsmith.problem.spec.values import (
+    CoordinateRange,
     Count,
     Flag,
+    Length,
     LengthRange,
     Number,
     Positive,
@@ -44,10 +46,35 @@ def _count_or_counts(value: object) -> object:
     return _counts(value) if is_list(value) else whole(1)(value)
 
 
+class Area(Table):
+    """Where the elements may lie: a rectangle, or a disc about the origin."""
+
+    x: CoordinateRange | None = None
+    y: CoordinateRange | None = None
+    z: CoordinateRange | None = None
+    radius: Length | None = None
+
+    @property
+    def ranges(self) -> dict[int, tuple[float | str, float | str]]:
+        """By the number of the axis."""
+        return {axis: ends for axis, ends in enumerate((self.x, self.y, self.z)) if ends}
+
+    @property
+    def is_a_line(self) -> bool:
+        return any(low == high for low, high in self.ranges.values())
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        if len(self.ranges) != (0 if self.radius else 2):
+            raise InputError("give either `radius`, or two ranges such as `x` and `y`")
+        return self
+
+
 class Vary(Table):
     amplitude: Range | None = None
     phase_deg: Range | None = None
     spacing: LengthRange | None = None
+    position: Area | None = None
     length: LengthRange | None = None
     count: Annotated[tuple[int, int], BeforeValidator(_counts)] | None = None
     active: Annotated[int | tuple[int, int], BeforeValidator(_count_or_counts)] | None = None
@@ -56,6 +83,10 @@ class Vary(Table):
     symmetric: Flag = False
     symbols: Mapping[str, Range] | None = None
     per_beam: tuple[Literal["amplitude", "phase_deg"], ...] = ()
+
+    @property
+    def moves_elements(self) -> bool:
+        return bool(self.spacing or self.position)
 
     @field_validator("per_beam", mode="before")
     @classmethod
@@ -73,6 +104,11 @@ class Vary(Table):
             raise InputError("`active` sets each amplitude to 1 or 0; remove it or `amplitude`")
         if self.count and isinstance(self.active, tuple):
             raise InputError("`count` and `active` cannot both be ranges; fix one of them")
+        if self.position and self.spacing:
+            raise InputError(
+                "`position` and `spacing` both move the elements; remove one, and keep free "
+                "positions apart with `least_spacing` in [limits]"
+            )
         if self.amplitude == (0, 0):
             raise InputError("`amplitude` allows only 0, so nothing would radiate")
         if self.amplitude and self.amplitude[1] <= 0:

@@ -250,6 +250,9 @@ Lengths: TypeAlias = Annotated[
 LengthRange: TypeAlias = Annotated[
     tuple[float | str, float | str], BeforeValidator(list_of(length, 2))
 ]
+CoordinateRange: TypeAlias = Annotated[
+    tuple[float | str, float | str], BeforeValidator(list_of(coordinate, 2))
+]
 
 # Absolute in memory. In a file it is relative to the `folder` of the validation context.
 FilePath: TypeAlias = Annotated[

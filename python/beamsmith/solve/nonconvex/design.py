@@ -1,7 +1,9 @@
 """Picks and runs the route for a problem that the convex method cannot take."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.cost import build_plan
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
-from beamsmith.solve import convex
+from beamsmith.solve import convex, layout
 from beamsmith.solve.nonconvex.annealing import anneal, usual_moves
 from beamsmith.solve.nonconvex.chain import AnnealingProblem
 from beamsmith.solve.nonconvex.effort import REFERENCE_SLOWNESS, Effort, usual_effort
@@ -32,6 +34,7 @@ from beamsmith.solve.searching import assess_point, corrected
 _UNLIMITED = 10**15
 _ALTERNATIONS = 3
 _MOST_CORRECTIONS = 2
+_CONES = "cone programs for the weights"
 
 
 def _usual_method(problem: Problem) -> str:
@@ -62,7 +65,49 @@ def nonconvex_design(problem: Problem, run: Run) -> Outcome:
     """By the run's own method, or under `auto` by the one that suits the problem."""
     method = _usual_method(problem) if run.method == "auto" else run.method
     route = _route(problem, method)
-    last, aimed = run.used + (run.evaluations or _UNLIMITED), problem
+    smooth = route is _explore and not len(stepped_variables(problem.variables))
+    if smooth and layout.gradients_apply(problem):
+        return _by_gradients(problem, run, method)
+    return _searched(problem, run, method, route, run.evaluations)
+
+
+def _by_gradients(problem: Problem, run: Run, method: str) -> Outcome:
+    """What the gradients leave out falls to the general searches, which start from their design."""
+    phases_left = problem.variables.phase_offset_deg.varies and convex.weights_obstacle(problem)
+    has_goal = layout.lowers_the_goal(problem) and not (phases_left and problem.goal)
+    has_limits = layout.keeps_the_limits(problem) and not phases_left
+    budget, before = run.evaluations, run.used
+    share = budget and (budget if has_goal and has_limits else max(budget // 2, 1))
+    if (found := layout.gradient_design(problem, run, share)) is None:
+        return _searched(problem, run, method, _explore, budget)
+    design, words = found.design, layout.STAGE
+    try:
+        if solved := _with_solved_weights(problem, design, run):
+            design, words = solved, f"{words}, then {_CONES}"
+    except KeyboardInterrupt:
+        run.interrupted = True
+    own = Outcome(problem, design.hardware, method, words, history=found.history)
+    # Without descents of their own, the general searches cannot better so large a layout.
+    has_goal |= not _descent_dimension(problem) and layout.lowers_the_goal(problem, exactly=False)
+    done = has_goal and (design.met or has_limits)
+    left = budget and budget - (run.used - before)
+    if done or run.interrupted or left == 0:
+        return own
+    searched = _searched(problem, run, method, partial(_explore, starts=[found.point]), left)
+    if searched.assessment.rank >= design.rank:
+        return own
+    history = np.vstack([found.history, searched.history])
+    return replace(searched, route=f"{layout.STAGE}, then {searched.route}", history=history)
+
+
+def _searched(
+    problem: Problem,
+    run: Run,
+    method: str,
+    route: Callable[[SearchState], None],
+    evaluations: int | None,
+) -> Outcome:
+    last, aimed = run.used + (evaluations or _UNLIMITED), problem
     states: list[SearchState] = []
     designs: list[Assessment] = []
     for _ in range(1 + _MOST_CORRECTIONS):
@@ -88,7 +133,11 @@ def _run_route(route: Callable[[SearchState], None], state: SearchState) -> Asse
             route(state)
         state.run.monitor.stage("checking the best designs")
         finish(state)
-        _solve_weights(state)
+        if state.measured and (
+            solved := _with_solved_weights(state.problem, state.measured, state.run)
+        ):
+            state.measured = solved
+            state.stage(_CONES)
     except KeyboardInterrupt:
         state.run.interrupted = True
     return state.measured or best_measured(state)[1]
@@ -129,8 +178,11 @@ def _convex_start(problem: Problem) -> list[Reals]:
     return []
 
 
-def _explore(state: SearchState) -> None:
-    explore(state, _effort(state), _convex_start(state.problem))
+def _explore(state: SearchState, starts: Sequence[Reals] = ()) -> None:
+    problem = state.problem
+    # Free positions drawn at random seldom keep their spacing, as the given ones may.
+    given = [problem.start_point] * problem.variables.layout.is_free
+    explore(state, _effort(state), [*starts, *(_convex_start(problem) or given)])
 
 
 def _smooth_starts(state: SearchState) -> list[Reals]:
@@ -186,13 +238,9 @@ def _alternate(state: SearchState) -> None:
         _refine_the_rest(state)
 
 
-def _solve_weights(state: SearchState) -> None:
-    """Cone programs place nulls exactly, on the converged model and the continuous pattern."""
-    problem, best = state.problem, state.measured
-    if best is None or convex.weights_obstacle(problem) or state.run.interrupted:
-        return
-    if problem.goal or not best.met:
-        solved = Assessment(problem, convex.best_weights(problem, best.hardware))
-        if solved.rank < best.rank:
-            state.measured = solved
-            state.stage("cone programs for the weights")
+def _with_solved_weights(problem: Problem, best: Assessment, run: Run) -> Assessment | None:
+    """None unless that is better. Cone programs place nulls exactly, on the true pattern."""
+    if convex.weights_obstacle(problem) or run.interrupted or (best.met and not problem.goal):
+        return None
+    solved = Assessment(problem, convex.best_weights(problem, best.hardware))
+    return solved if solved.rank < best.rank else None

@@ -40,7 +40,8 @@ class _Starts:
         """All gaps alike, all lengths alike, and so on. Phases stay those that steer the beam."""
         point, variables = self._state.problem.start_point.copy(), self._state.problem.variables
         for block in (variables.amplitude, variables.gaps, variables.lengths):
-            point[block.numbers] = self._random.uniform(0.1, 0.9)
+            if block is not variables.gaps or not variables.layout.is_free:
+                point[block.numbers] = self._random.uniform(0.1, 0.9)
         return self._shaken(self._with(point[self._free]), 0.05)
 
     def scattered(self) -> Reals:
