@@ -39,16 +39,16 @@ class CutLobes(NamedTuple):
     mean_sidelobe_db: float = math.nan
 
 
-def _offsets_deg(pattern: Pattern, cut: Cut, finer: int = 1) -> Reals:
+def sampled_offsets_deg(pattern: Pattern, cut: Cut, finer: int = 1) -> Reals:
     step_deg = min(pattern.extent.lobe_deg(cut.normal) / _SAMPLES_PER_LOBE, _LONGEST_STEP_DEG)
     return cut.offsets_deg(step_deg / finer)
 
 
-def _is_smooth(pattern: Pattern, cut: Cut) -> bool:
+def is_smooth_along(pattern: Pattern, cut: Cut) -> bool:
     model = pattern.model
     if model.has_corners or not model.horizons.facings:
         return not model.has_corners
-    return not model.horizons.lie_between(*cut.angles(_offsets_deg(pattern, cut)))
+    return not model.horizons.lie_between(*cut.angles(sampled_offsets_deg(pattern, cut)))
 
 
 def _blurred(power: Reals, *, periodic: bool) -> Reals:
@@ -64,8 +64,10 @@ def _blurred(power: Reals, *, periodic: bool) -> Reals:
 
 def _sampled(pattern: Pattern, cut: Cut) -> tuple[Reals, Reals, float]:
     """Even offsets along a cut, the field there as real planes, and the beam's place among them."""
-    is_smooth = _is_smooth(pattern, cut)
-    angles = cut.angles(offsets := _offsets_deg(pattern, cut, 1 if is_smooth else _FINER_IF_ROUGH))
+    is_smooth = is_smooth_along(pattern, cut)
+    angles = cut.angles(
+        offsets := sampled_offsets_deg(pattern, cut, 1 if is_smooth else _FINER_IF_ROUGH)
+    )
     field = pattern.field(*angles) * pattern.extent.recentring(*angles)[:, None]
     planes = np.vstack([field.real.T, field.imag.T])
     if not is_smooth:
@@ -180,7 +182,7 @@ class Lobes:
             self._backend
         ).trace_lobes(planes, cut.periodic, beam_at, beam.is_difference, beam.guard_deg / step)
         below, above = (below - beam_at) * step, (above - beam_at) * step
-        has_steps = self.pattern.model.horizons.are_steps and not _is_smooth(self.pattern, cut)
+        has_steps = self.pattern.model.horizons.are_steps and not is_smooth_along(self.pattern, cut)
         if has_steps and sidelobe and cut == beam.region_cut:
             # The blur has taken the tip off a lobe that ends at a step.
             peaks = (self.pattern.peaks(box).power for box in beam.outside(below, above))

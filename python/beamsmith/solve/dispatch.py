@@ -16,6 +16,7 @@ from beamsmith.problem.spec.goals import Solver, Vary
 from beamsmith.problem.squint import allowed_squint_db, squint_db, with_squint_limit
 from beamsmith.solve import convex
 from beamsmith.solve.auto import auto_design
+from beamsmith.solve.bounds import with_bound
 from beamsmith.solve.counting import best_count_design
 from beamsmith.solve.methods import METHODS
 from beamsmith.solve.noise_gain import caution
@@ -35,6 +36,8 @@ def solve(problem: Problem, run: Run) -> Outcome:
     _check(problem, run)
     counts = free_counts(problem)
     outcome = best_count_design(problem, counts, run, _design) if counts else _design(problem, run)
+    if run.proves and run.method in _ROUTES and not counts:
+        outcome = with_bound(outcome, run)
     outcome = replace(
         outcome,
         hardware=normalised(outcome.problem, outcome.hardware),

@@ -40,6 +40,7 @@ class Run:
     settings: Mapping[str, object] = field(default_factory=dict)
     monitor: Monitor = field(default_factory=Monitor)
     checkpoint: Checkpoint = field(default_factory=Checkpoint)
+    proves: bool = True  # off where no bound is reported, so that none is sought
     used: int = 0
     interrupted: bool = False  # by Ctrl-C; a solver then returns its best so far at once
 

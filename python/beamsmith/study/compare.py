@@ -61,7 +61,7 @@ def plan_trials(problem: Problem, methods: Sequence[str], runs: int) -> list[Tri
     trials = []
     for method in methods:
         with blaming("[solver]"):
-            run = replace(Run.of(problem, method=method), evaluations=evaluations)
+            run = replace(Run.of(problem, method=method), evaluations=evaluations, proves=False)
             run.search(problem, evaluations)
         trials += [Trial(alone, each) for each in run.repeated(runs)]
     return trials

@@ -7,12 +7,15 @@ For any y, any z in the cones and any feasible v, with r = Aᵀy + Gᵀz + c,
 The residual r is never quite zero, so the proof needs to know how large v can be.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from beamsmith.arrays import Indices, Reals
 from beamsmith.kernels.cone import ConeProgram, ConeSolution
+from beamsmith.solve.convex.program import Cones
 
 EPSILON = float(np.finfo(float).eps)
 # A proof covers weights whose fields cancel by up to 200 dB in the beam direction.
@@ -47,6 +50,10 @@ class Region:
         if self.inverse_root is None:
             return plain
         return min(plain, float(np.linalg.norm(row @ self.inverse_root)))
+
+
+Conditions: TypeAlias = Callable[[Region], list[Cones]]
+"""Further cones for a proof, which may depend on how large the points that it covers can be."""
 
 
 def into_cones(z: Reals, sizes: Indices) -> Reals:

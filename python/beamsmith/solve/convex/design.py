@@ -17,6 +17,7 @@ from beamsmith.solve.convex.diagnosis import Diagnosis, diagnose
 from beamsmith.solve.convex.formulation import Formulation
 from beamsmith.solve.convex.proof import proven_floor
 from beamsmith.solve.convex.sequence import LEAST_RATIO, Iterate, Options
+from beamsmith.solve.convex.shaped import shaped_design
 from beamsmith.solve.noise_gain import HELD_BACK
 from beamsmith.solve.run import Run
 
@@ -112,6 +113,8 @@ def convex_design(problem: Problem, run: Run) -> Outcome:
     outcome, diagnosis = None, None
     try:
         run.monitor.stage("cone programs")
+        if shaped := shaped_design(problem):
+            return shaped
         found = best_attempt(problem, geometry, replace(plain, on_improvement=on_improvement))
         outcome = Outcome(problem, found.hardware, "convex", _route(found.formulation))
         _check_known(outcome.assessment)

@@ -22,7 +22,7 @@ import numpy as np
 
 from beamsmith.arrays import Reals
 from beamsmith.solve.convex.case import LinearCase
-from beamsmith.solve.convex.certificate import MOST_CANCELLATION, Region, proven_least
+from beamsmith.solve.convex.certificate import MOST_CANCELLATION, Conditions, Region, proven_least
 from beamsmith.solve.convex.joint_proof import joint_floor
 from beamsmith.solve.convex.program import ROUNDING, Cones, along_first, assemble, extra_names
 from beamsmith.solve.convex.sequence import PUSH, Constraint
@@ -35,7 +35,7 @@ _MOST_WORK = 1e9  # of rows × unknowns², summed over the cells
 
 
 @dataclass(frozen=True)
-class _Bottom:
+class Bottom:
     """A denominator as rows (rank, unknowns). The first lies along the design's own field."""
 
     rows: Reals
@@ -63,11 +63,16 @@ class _Bottom:
         return np.vstack([self.rows[:1], turn[2:] @ self.rows])
 
 
-class _Relaxation:
+class Relaxation:
     """A cone program per cell, for a lower bound there on the pushed constraints' worst ratio."""
 
     def __init__(
-        self, case: LinearCase, bottom: _Bottom, held: list[Reals], pushed: list[Reals]
+        self,
+        case: LinearCase,
+        bottom: Bottom,
+        held: list[Reals],
+        pushed: list[Reals],
+        conditions: Conditions | None = None,
     ) -> None:
         space, self._backend = case.space, case.backend
         turns = space.turns_freely and space.swing_rad > 0
@@ -86,6 +91,10 @@ class _Relaxation:
             self._region = Region(1 / gain)
         else:  # a design that beats the value keeps each of the tops within 1
             self._region = Region.where_within_one(tops, self._rows)
+        if conditions:
+            self._blocks += conditions(Region.where_within_one(tops, self._rows))
+        if not pushed:
+            self._blocks.append(Cones.linear(0 * self._rows[:1], 1.0, ((PUSH, 1.0),)))
 
     def first_cells(self) -> list[Reals]:
         signs = [(1,) if self._one_sided else (1, -1)] + [(1, -1)] * (len(self._rows) - 1)
@@ -111,11 +120,12 @@ def _halves(cell: Reals) -> list[Reals]:
     return halves
 
 
-def _least_share(relaxation: _Relaxation, enough: float) -> float:
+def proven_share(relaxation: Relaxation, enough: float, most_cells: int = _MOST_CELLS) -> float:
+    """The least over all cells, which are halved until it is `enough`."""
     order = itertools.count()
     cells = [(relaxation.least_share(c), next(order), c) for c in relaxation.first_cells()]
     heapq.heapify(cells)
-    for _ in range(int(min(_MOST_CELLS, _MOST_WORK / relaxation.work)) // 2):
+    for _ in range(int(min(most_cells, _MOST_WORK / relaxation.work)) // 2):
         share, _, cell = cells[0]
         # Halving can regain no more than the cell's own width has lost.
         narrowness = np.sqrt(max(np.min(cell.T @ cell), 0))
@@ -136,18 +146,18 @@ def proven_floor(
     reached, and the work stops once `enough` is proven.
     """
     floor = 0.0
-    done: list[_Bottom] = []
+    done: list[Bottom] = []
     for constraint in pushed:
         exact, case = constraint.ratio.exact(), constraint.ratio.case
         if floor >= enough or not exact or exact[1].shape[1] > _MOST_RANK or not exact[1].any():
             continue
         if any(bottom.times(exact[1]) for bottom in done):
             continue
-        bottom = _Bottom(along_first(exact[1][0], x))
+        bottom = Bottom(along_first(exact[1][0], x))
         done.append(bottom)
         if tops := bottom.tops(pushed, value):
-            relaxation = _Relaxation(case, bottom, bottom.tops(held), tops)
-            floor = max(floor, value * _least_share(relaxation, enough / value))
+            relaxation = Relaxation(case, bottom, bottom.tops(held), tops)
+            floor = max(floor, value * proven_share(relaxation, enough / value))
         others = (each.ratio.exact() for each in held + pushed if each.ratio.case is not case)
         if floor < enough and len(done) == 1 and any(e and not bottom.times(e[1]) for e in others):
             floor = max(floor, joint_floor(held, pushed, x, enough))

@@ -65,6 +65,12 @@ class WeightSpace:
     def weights(self, x: Reals) -> Complexes:
         return self.factors * self.values(x)[self.groups]
 
+    def unknowns_nearest(self, weights: Complexes) -> Reals:
+        """The x whose weights are nearest to these, whatever the ranges."""
+        sums = np.zeros(self.count, dtype=np.complex128)
+        np.add.at(sums, self.groups, weights * self.factors.conj())
+        return self.unknowns_of(sums) / self.group_norms**2
+
     def nearest(self, x: Reals) -> Reals:
         """x moved into the allowed set, which the solver leaves by its tolerance."""
         sign, phase = self._sign_and_phase(x)

@@ -30,7 +30,7 @@ class _Weighted:
 
     def __call__(self) -> _Found:
         goal = weighted_sum(self.problem.objectives, self.weights)
-        outcome = solve(replace(self.problem, goal=goal), replace(self.run))
+        outcome = solve(replace(self.problem, goal=goal), replace(self.run, proves=False))
         if outcome.interrupted:
             raise KeyboardInterrupt
         return _Found(measure(outcome.assessment, self.weights), outcome.evaluations)

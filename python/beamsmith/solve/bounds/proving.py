@@ -1,0 +1,139 @@
+"""Picks the proofs that a design's problem allows, and gives it the best of their bounds."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from beamsmith.errors import InputError
+from beamsmith.plan.figures import FIGURES, Figure
+from beamsmith.plan.primitives import AMPLITUDE_RANGE, SIDELOBES, Reflection
+from beamsmith.problem.assessment import Assessment
+from beamsmith.problem.one_beam import problem_of_beam
+from beamsmith.problem.outcome import Outcome
+from beamsmith.problem.problem import Problem
+from beamsmith.problem.requirements import Requirement
+from beamsmith.solve.bounds.cut_programs import cut_program
+from beamsmith.solve.bounds.first_minima import first_minima_share, most_width_deg
+from beamsmith.solve.bounds.relaxation import relaxed
+from beamsmith.solve.convex import convex_design, obstacle
+from beamsmith.solve.convex.accepts import accepted_side, figure_at, level_of
+from beamsmith.solve.convex.autocorrelation import PowerProgram, is_even_line
+from beamsmith.solve.convex.formulation import Formulation
+from beamsmith.solve.convex.sequence import LEAST_RATIO
+from beamsmith.solve.run import Run
+
+# The work stops once the bound is within this share of the design's own ratio: 0.03 dB.
+_ENOUGH = 0.9966
+_MOST_UNKNOWNS = 400
+
+
+def with_bound(outcome: Outcome, run: Run) -> Outcome:
+    """The outcome with a closer bound, if one can be proven. Ctrl-C keeps the best so far."""
+    problem, goal = outcome.problem, outcome.problem.goal
+    if run.interrupted or problem.geometry_varies or not problem.variables.dimension:
+        return outcome
+    if not (goal and (figure := goal.figure) and goal.sign == accepted_side(figure)):
+        return outcome
+    if not outcome.assessment.met:
+        return outcome
+    value = _ratio(figure, outcome.assessment.value_of(goal))
+    floor = 0.0 if outcome.bound is None else _ratio(figure, outcome.bound)
+    floors = _floors(outcome, figure, value, run)
+    try:
+        while floor < _ENOUGH * value and value > 2 * LEAST_RATIO and not run.interrupted:
+            if (found := next(floors, None)) is None:
+                break
+            if found > max(floor, LEAST_RATIO):
+                floor, outcome = found, replace(outcome, bound=figure_at(figure, found))
+    except KeyboardInterrupt:
+        run.interrupted = True
+    except InputError:  # a program may need more directions, or more memory, than the design did
+        pass
+    return outcome
+
+
+def _ratio(figure: Figure, value: float) -> float:
+    return level_of(Requirement(figure, value, value)) or 0.0
+
+
+def _floors(outcome: Outcome, figure: Figure, value: float, run: Run) -> Iterator[float]:
+    """Ratios that the goal cannot go below, a proof at a time."""
+    problem, number = outcome.problem, _hardest_case(outcome.assessment)
+    beam, frequency = problem.cases[number]
+    run.monitor.stage("proving a bound")
+    if outcome.method != "convex" and (convex := _convex_part(relaxed(problem, beam))):
+        inner = Run("convex", run.seed, monitor=run.monitor)
+        bound = convex_design(convex, inner).bound
+        run.interrupted = inner.interrupted
+        yield 0.0 if bound is None else _ratio(figure, bound)
+
+    own = relaxed(problem_of_beam(problem, beam), 0)
+    is_shaped = any(limit.is_lower_mask for limit in own.requirements)
+    has_minima = not own.beam.two_dimensional and (
+        most_width_deg(own) < np.inf
+        or (own.beam.main_lobe is None and any(f.primitive == SIDELOBES for f in own.judged))
+    )
+    if own.variables.dimension > _MOST_UNKNOWNS or own.beam.is_difference:
+        return
+    if not (is_shaped or has_minima):
+        return
+    form = Formulation(_linear_part(own), own.decode(own.start_point))
+    case, design = form.cases[frequency], outcome.assessment.measurements[number].pattern
+    if is_shaped and is_even_line(case.model):
+        program = PowerProgram(own, 0, case)
+        program.optimum(np.inf)  # which finds the directions that matter
+        yield value * program.proven_share(value**2) ** 0.5
+    if has_minima:
+        cut = cut_program(own, form, case, value, design.weights)
+        yield value * first_minima_share(cut, design, most_width_deg(own), _ENOUGH)
+
+
+def _hardest_case(found: Assessment) -> int:
+    """That with the least room under a limit on the first-null width, or else the worst goal."""
+    problem, goal = found.problem, found.problem.goal
+    assert goal
+
+    def hardness(number: int) -> tuple[float, float]:
+        read, most_deg = (
+            found.measurements[number].read,
+            most_width_deg(problem, problem.cases[number].beam),
+        )
+        excess_deg = read(FIGURES["fnbw_deg"]) - most_deg if most_deg < np.inf else -np.inf
+        return excess_deg, goal.sign * goal.value(read)
+
+    return max(problem.cases_of(goal.beams), key=hardness)
+
+
+def _is_linear(problem: Problem, limit: Requirement) -> bool:
+    """Whether it is a cone over fixed directions, in some beam."""
+    primitive, beams = limit.figure.primitive, limit.beams or range(len(problem.beams))
+    if primitive == SIDELOBES and not any(problem.beams[k].main_lobe for k in beams):
+        return False
+    return not (limit.is_lower_mask or primitive == Reflection())
+
+
+def _linear_part(problem: Problem) -> Problem:
+    """Without the limits that its proofs leave out. They would only slow the programs."""
+    has_phases = problem.variables.phase_offset_deg.varies
+    kept = tuple(
+        limit
+        for limit in problem.requirements
+        if (level_of(limit) and _is_linear(problem, limit))
+        or (limit.figure.primitive == AMPLITUDE_RANGE and not has_phases)
+    )
+    goal = problem.goal and problem.goal.as_limit
+    return replace(
+        problem,
+        requirements=kept,
+        goal=problem.goal if goal and _is_linear(problem, goal) else None,
+    )
+
+
+def _convex_part(problem: Problem) -> Problem | None:
+    """That part, if the convex method can soon prove a bound on it."""
+    part = _linear_part(problem)
+    if not part.goal or obstacle(part) or part.variables.dimension > _MOST_UNKNOWNS:
+        return None
+    beams = part.goal.beams or range(len(part.beams))
+    return None if all(part.beams[k].is_difference for k in beams) else part
