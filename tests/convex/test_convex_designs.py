@@ -57,12 +57,12 @@ def test_finds_and_proves_the_dolph_chebyshev_level(count, level_db, vary):
 
 
 @pytest.mark.parametrize(("count", "level_db"), [(4, -25), (7, -18), (30, -50), (200, -35)])
-def test_a_limit_on_the_first_nulls_gives_dolph_chebyshev_but_no_bound(count, level_db):
+def test_a_limit_on_the_first_nulls_gives_and_proves_dolph_chebyshev(count, level_db):
     limits = at_most(fnbw_deg=dolph_fnbw_deg(count, level_db))
     best = bs.design(line(count, {"theta": 0}, SYMMETRIC, limits=limits))
     assert best.met
     assert best.figures.sidelobe_db == pytest.approx(level_db, abs=0.01)
-    assert best.bound is None
+    assert level_db - 0.1 < best.bound <= level_db
 
 
 def test_a_limit_on_the_half_power_width():

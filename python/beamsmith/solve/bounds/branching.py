@@ -18,6 +18,14 @@ _NODES = chebyshev.chebpts1(_DEGREE + 1)
 _FIT = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
 # What the terms beyond the last could add to a third derivative, over the size of the last two.
 _TAIL = 1e3
+# The programs share so many rows × unknowns², but their number stays in this range.
+_MOST_WORK, _FEWEST_PROGRAMS, _MOST_PROGRAMS = 5e7, 40, 200
+
+
+def programs_for(work: float) -> int:
+    """How many programs of so many rows × unknowns² to solve: none if even one is slow."""
+    count = min(max(_MOST_WORK / max(work, 1), _FEWEST_PROGRAMS), _MOST_PROGRAMS)
+    return int(count) if work <= _MOST_WORK else 0
 
 
 def least_over_branches(
@@ -25,7 +33,7 @@ def least_over_branches(
     share_of: Callable[[Branch], float],
     parts_of: Callable[[Branch], Iterable[Branch]],
     enough: float,
-    most_programs: int,
+    most_branches: int,
 ) -> float:
     """The least share over branches that cover the root. The weakest is parted until `enough`."""
     count = itertools.count(1)
@@ -35,7 +43,7 @@ def least_over_branches(
         share, _, branch = waiting[0]
         if (
             not (parts := list(parts_of(branch)))
-            or (most_programs := most_programs - len(parts)) < 0
+            or (most_branches := most_branches - len(parts)) < 0
         ):
             break
         heapq.heappop(waiting)
@@ -53,6 +61,6 @@ def series(rows: Reals, order: int = 0) -> Reals:
     return np.asarray(chebyshev.chebder(np.tensordot(_FIT, rows, 1), order))
 
 
-def most_curvature(rows: Reals, order: int, most: Callable[[Reals], float]) -> float:
-    """What the second derivative of that series never exceeds, given the `most` of any one term."""
-    return sum(map(most, series(rows, order + 2))) + _TAIL * sum(map(most, series(rows)[-2:]))
+def most_derivative(rows: Reals, order: int, most: Callable[[Reals], float]) -> float:
+    """What that derivative never exceeds, given the `most` of any one term."""
+    return sum(map(most, series(rows, order))) + _TAIL * sum(map(most, series(rows)[-2:]))

@@ -94,16 +94,8 @@ class _Fields(CutProgram):
         space = case.space
         x, self.unknowns = space.unknowns_nearest(weights), space.unknowns
         self._bottom = Bottom(along_first(case.beam_rows[0], x))
-        held = form.provable([*form.limits])
-        for each, scale in [
-            *((each, 1.0) for each in held),
-            *((each, value) for each in form.goal),
-        ]:
-            if each.ratio.case is case and each.ratio.exact():
-                each.ratio.worst_ratio(
-                    x, each.level * scale
-                )  # so that it holds this design's peaks
-        self._held, self._pushed = self._bottom.tops(held), self._bottom.tops(form.goal, value)
+        held, pushed = form.over_the_beam(case, x, value)
+        self._held, self._pushed = self._bottom.tops(held), self._bottom.tops(pushed, value)
         at_beam = self._field_rows(np.zeros(1))[0] @ x
         self._axis = at_beam / np.linalg.norm(at_beam)
         cut = case.beam.region_cut

@@ -26,7 +26,13 @@ from beamsmith.antenna.pattern import Pattern
 from beamsmith.arrays import Reals
 from beamsmith.plan import primitives as of
 from beamsmith.problem.problem import Problem
-from beamsmith.solve.bounds.branching import least_over_branches, most_curvature, nodes_deg, series
+from beamsmith.solve.bounds.branching import (
+    least_over_branches,
+    most_derivative,
+    nodes_deg,
+    programs_for,
+    series,
+)
 from beamsmith.solve.bounds.cut_programs import CutProgram
 from beamsmith.solve.convex.autocorrelation import held_per_lobe
 from beamsmith.solve.convex.certificate import Region
@@ -41,8 +47,6 @@ _WIDEST, _NARROWEST = 0.25, 1e-3
 _PLACE_ERROR, _VALUE_ERROR = 1e-4, 1e-5
 # A stretch of side lobes that is shorter than this, in lobes, may not be measured.
 _LEAST_STRETCH = 0.01
-# The programs share so many rows × unknowns², but their number stays in this range.
-_MOST_WORK, _PROGRAMS = 5e7, (40, 200)
 
 
 class _Minimum(NamedTuple):
@@ -68,11 +72,11 @@ class _Branches:
         own_deg = _peaks_deg(design, cut, self._measured_deg)
         step_deg = self._lobe_deg / held_per_lobe(program.unknowns)
         self._offsets_deg = np.append(cut.offsets_deg(step_deg), own_deg)
-        self._ends_deg = (360.0, 360.0) if cut.periodic else (cut.high_deg, -cut.low_deg)
+        self._ends_deg = [360.0, 360.0] if cut.periodic else [cut.high_deg, -cut.low_deg]
         mirrors = cut.low_deg == -cut.high_deg and (width_deg < 180 or not cut.periodic)
         if mirrors and program.is_mirrored(self._offsets_deg):
             # One minimum or the other lies within half the width, and the pattern is alike on both.
-            self._width_deg, self._ends_deg = self._width_deg / 2, (cut.high_deg,)
+            self._width_deg, self._ends_deg = self._width_deg / 2, [cut.high_deg]
             self._offsets_deg = self._offsets_deg[self._offsets_deg > 0]
         self.root = tuple(_Minimum(0.0, min(end, self._width_deg)) for end in self._ends_deg)
         self.work = len(self._offsets_deg) * program.unknowns**2
@@ -96,18 +100,20 @@ class _Branches:
 
     def _sidelobes(self, branch: _Branch) -> list[Reals]:
         offsets, least = self._offsets_deg, _LEAST_STRETCH * self._lobe_deg
-        stretches = [(each.far_deg, end) for each, end in zip(branch, self._ends_deg, strict=True)]
         if self._cut.periodic and len(branch) == 2:
-            stretches = [(branch[0].far_deg, 360 - branch[1].far_deg)]
-            offsets, edges = offsets % 360, [stretches[0]]
+            offsets, stretches = offsets % 360, [(branch[0].far_deg, 360 - branch[1].far_deg)]
         else:
-            edges = [(side * s[0],) for side, s in zip((1, -1), stretches, strict=False)]
-        tops = []
-        for side, (near, far), own in zip((1, -1), stretches, edges, strict=False):
-            if far - near > least:
-                within = (near <= side * offsets) & (side * offsets <= far)
-                tops += [self._tops[within], self._program.tops(np.array(own))]
-        return [top for top in tops if len(top)]
+            stretches = [(branch[0].far_deg, self._cut.high_deg)]
+            stretches += [(self._cut.low_deg, -below.far_deg) for below in branch[1:]]
+        stretches = [(low, high) for low, high in stretches if high - low > least]
+        if not stretches:
+            return []
+        within = np.any([(low < offsets) & (offsets < high) for low, high in stretches], axis=0)
+        return [
+            tops
+            for tops in (self._tops[within], self._program.tops(np.ravel(stretches)))
+            if len(tops)
+        ]
 
     def _takes_condition(self, minimum: _Minimum, end_deg: float) -> bool:
         """At the end of a cut the main lobe stops whatever the slope."""
@@ -122,7 +128,7 @@ class _Branches:
         near, far = minimum.sign * chebval([-1, 1], series(rows, minimum.order)).T
         half = (minimum.far_deg - minimum.near_deg) / (2 * self._lobe_deg)
         error = _VALUE_ERROR * self._program.sidelobe_scale * half**minimum.order
-        slack = 2 * most_curvature(rows, minimum.order, most) + error
+        slack = 2 * most_derivative(rows, minimum.order + 2, most) + error
         scale = max(float(np.linalg.norm(far)) * self._program.sidelobe_scale, slack)
         return [Cones.linear(np.array([-near, far]) / scale, slack / scale)]
 
@@ -183,7 +189,10 @@ def first_minima_share(
     if not (program.has_free_sidelobes or program.rising):
         return 0.0
     branches = _Branches(program, design, width_deg)
-    if branches.work > _MOST_WORK or not branches.can_end():
+    # With no condition at the minima, the bound stays loose however much is branched.
+    programs = programs_for(branches.work) // (1 if program.rising else 4)
+    if not (programs and branches.can_end()):
         return 0.0
-    most = int(np.clip(_MOST_WORK / branches.work * bool(program.rising), *_PROGRAMS))
-    return least_over_branches(branches.root, branches.share_of, branches.parts_of, enough, most)
+    return least_over_branches(
+        branches.root, branches.share_of, branches.parts_of, enough, programs
+    )

@@ -14,6 +14,7 @@ from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
 from beamsmith.problem.requirements import Requirement
 from beamsmith.solve.bounds.cut_programs import cut_program
+from beamsmith.solve.bounds.difference import difference_share
 from beamsmith.solve.bounds.first_minima import first_minima_share, most_width_deg
 from beamsmith.solve.bounds.relaxation import relaxed
 from beamsmith.solve.convex import convex_design, obstacle
@@ -39,7 +40,7 @@ def with_bound(outcome: Outcome, run: Run) -> Outcome:
         return outcome
     value = _ratio(figure, outcome.assessment.value_of(goal))
     floor = 0.0 if outcome.bound is None else _ratio(figure, outcome.bound)
-    floors = _floors(outcome, figure, value, run)
+    floors = proven_floors(outcome, value, run)
     try:
         while floor < _ENOUGH * value and value > 2 * LEAST_RATIO and not run.interrupted:
             if (found := next(floors, None)) is None:
@@ -57,8 +58,10 @@ def _ratio(figure: Figure, value: float) -> float:
     return level_of(Requirement(figure, value, value)) or 0.0
 
 
-def _floors(outcome: Outcome, figure: Figure, value: float, run: Run) -> Iterator[float]:
-    """Ratios that the goal cannot go below, a proof at a time."""
+def proven_floors(outcome: Outcome, value: float, run: Run) -> Iterator[float]:
+    """Ratios that the goal cannot go below, a proof at a time. None seeks one above `value`."""
+    figure = outcome.problem.goal.figure if outcome.problem.goal else None
+    assert figure
     problem, number = outcome.problem, _hardest_case(outcome.assessment)
     beam, frequency = problem.cases[number]
     run.monitor.stage("proving a bound")
@@ -74,12 +77,15 @@ def _floors(outcome: Outcome, figure: Figure, value: float, run: Run) -> Iterato
         most_width_deg(own) < np.inf
         or (own.beam.main_lobe is None and any(f.primitive == SIDELOBES for f in own.judged))
     )
-    if own.variables.dimension > _MOST_UNKNOWNS or own.beam.is_difference:
+    if own.variables.dimension > _MOST_UNKNOWNS:
         return
-    if not (is_shaped or has_minima):
+    if not (is_shaped or has_minima or own.beam.is_difference):
         return
     form = Formulation(_linear_part(own), own.decode(own.start_point))
     case, design = form.cases[frequency], outcome.assessment.measurements[number].pattern
+    if own.beam.is_difference:
+        yield value * difference_share(form, case, design, value, _ENOUGH)
+        return
     if is_shaped and is_even_line(case.model):
         program = PowerProgram(own, 0, case)
         program.optimum(np.inf)  # which finds the directions that matter

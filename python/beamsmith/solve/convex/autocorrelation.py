@@ -106,7 +106,7 @@ def _rows_at_minima(x: Reals) -> Reals:
     lags = lags_of(x)
     power = np.fft.hfft(lags.conj(), _SAMPLES_PER_LOBE * len(lags))
     fall, rise = np.roll(power, 1) - power, np.roll(power, -1) - power
-    dips = np.union1d(np.flatnonzero((fall > 0) & (rise >= 0)), power.argmin())
+    dips = np.append(np.flatnonzero((fall > 0) & (rise >= 0)), power.argmin())
     shifts = (fall - rise)[dips] / np.maximum(2 * (fall + rise)[dips], 1e-300)
     return _circle_rows((dips + shifts) / len(power), len(lags))
 
@@ -136,7 +136,9 @@ class PowerProgram:
     ) -> tuple[Complexes, Reals]:
         positions, field = self._model.positions, self._model.element.field(theta_deg, phi_deg)
         step = (positions[-1] - positions[0]) / (self._count - 1)
-        gains = np.sum(np.abs(projection(field + 0j, theta_deg, phi_deg)) ** 2, axis=1)
+        gains = np.sum(
+            np.abs(projection(field.astype(np.complex128), theta_deg, phi_deg)) ** 2, axis=1
+        )
         return np.exp(2j * np.pi * unit_vectors(theta_deg, phi_deg) @ step), gains
 
     def rows(self, theta_deg: Reals, phi_deg: Reals, projection: Projection = TOTAL) -> Reals:
@@ -261,21 +263,18 @@ class PowerProgram:
         return None
 
     def _region(self, tops: list[tuple[_Samples, float]], more: list[Reals]) -> Region:
-        """Where r lies if these samples keep their levels, and none of the `more` rows is above 1."""
-        mean = np.vstack([self.unit_row, *more, *(s.rows / level for s, level in tops)]).mean(
-            axis=0
-        )
+        """Where r lies if these samples keep their levels, and the `more` rows are at most 1."""
+        more = [self.unit_row[None], *more]
+        mean = np.vstack([*more, *(s.rows / level for s, level in tops)]).mean(axis=0)
         terms = np.conj(lags_of(mean / 2))
         terms[0] = mean[0]
-        lag = np.subtract.outer(*2 * [np.arange(self._count)])
+        lag = np.arange(self._count)[:, None] - np.arange(self._count)
         matrix = np.where(lag > 0, terms[abs(lag)].conj(), terms[abs(lag)])
         # The mean of the rows is wᴴ·matrix·w, and no |rₖ| exceeds r₀ = ‖w‖².
         least = np.linalg.eigvalsh(matrix)[0] - ROUNDING * self._count * mean[0]
         reach = np.sqrt(self._count) / max(least, self.unit_row[0] / MOST_CANCELLATION**2)
         # The radiated power is left out here: less its rounding, it may be negative.
-        rows = np.vstack(
-            [self.unit_row, *more, *(s.rows / level for s, level in tops if len(s.gains))]
-        )
+        rows = np.vstack([*more, *(s.rows / level for s, level in tops if len(s.gains))])
         rows /= np.sqrt(len(rows))
         return Region.within(reach, np.vstack([rows, np.abs(rows).max() * self._zero_rows]))
 

@@ -177,6 +177,22 @@ class Formulation:
             ]
         return constraints
 
+    def over_the_beam(
+        self, case: LinearCase, x: Reals, value: float
+    ) -> tuple[list[Constraint], list[Constraint]]:
+        """The provable limits and the goal that refer to this case's beam.
+
+        They learn the directions in which the design x, whose goal has that `value`, is worst.
+        """
+        found: tuple[list[Constraint], list[Constraint]] = [], []
+        both = self.provable([*self.limits]), self.goal
+        for own, constraints, scale in zip(found, both, (1.0, value), strict=True):
+            for each in constraints:
+                if (exact := each.ratio.exact()) and exact[1] is case.beam_rows:
+                    each.ratio.worst_ratio(x, each.level * scale)
+                    own.append(each)
+        return found
+
     def constraints(self, names: list[str]) -> list[Constraint]:
         return [constraint for name in names for constraint in (self.limits | self.shapes)[name]]
 

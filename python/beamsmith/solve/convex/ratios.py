@@ -54,8 +54,8 @@ class ConeRatio(ABC):
         return False
 
     def over_the_beam(self, top: Reals) -> tuple[list[Reals], Reals] | None:
-        """What `exact` gives for a level. The peaks of a difference beam move with the design."""
-        return None if self.case.beam.is_difference else ([top], self.case.beam_rows)
+        """What `exact` gives for a level. A difference beam's two peaks move with the design."""
+        return None if len(self.case.beam_rows) > 1 else ([top], self.case.beam_rows)
 
 
 class FixedRatio(ConeRatio):
