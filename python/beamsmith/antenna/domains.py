@@ -22,7 +22,10 @@ from beamsmith.arrays import Flags, Reals
 FEWEST_SAMPLES = 9
 _ROUNDING = 1e-14
 _RADIAN = math.degrees(1)
-_CUT_INSTEAD = '; a long, narrow one can be measured in a cut, with region = "elevation" in [beam]'
+_CUT_INSTEAD = (
+    '; if they are right, give `theta` and region = "elevation" in [beam] for a cut through the '
+    "beam, and a [[mask]] with narrow ranges of `u` and `v` for an area"
+)
 
 
 class Domain(ABC):

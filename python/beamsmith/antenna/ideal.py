@@ -1,20 +1,24 @@
 """An array of identical elements that do not couple."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from beamsmith import limits
 from beamsmith.antenna.directions import angles_of, unit_vectors
-from beamsmith.antenna.elements import Element
+from beamsmith.antenna.elements import Element, Isotropic
 from beamsmith.antenna.horizons import Horizons
 from beamsmith.antenna.model import Model
 from beamsmith.antenna.orientation import Oriented
-from beamsmith.antenna.quadrature import merge_nodes, sphere_rule
+from beamsmith.antenna.quadrature import merge_nodes, sphere_rule_parts
 from beamsmith.antenna.sweep import array_factor
 from beamsmith.arrays import Complexes, Reals
 from beamsmith.kernels.backend import Backend
 from beamsmith.kernels.field import field_kernels
+
+_VAST_AREA = 20_000  # in square wavelengths
+_MOST_IN_PAIRS = 10_000  # isotropic elements whose power is summed pair by pair, in closed form
 
 
 class IdealArray(Model):
@@ -61,15 +65,26 @@ class IdealArray(Model):
         factor = array_factor(self._positions, weights, directions, self.backend)
         return self.element.field(theta_deg, phi_deg) * factor[:, None]
 
-    @cached_property
-    def power_rule(self) -> tuple[Reals, Reals]:
-        """Nodes (n, 3) and weights that turn |array factor|² into the radiated power."""
+    def _power_rule_parts(self) -> Iterator[tuple[Reals, Reals]]:
         element, axes = self.element, np.eye(3)
         if isinstance(self.element, Oriented):  # the rule must know the element's own horizon
             element, axes = self.element.element, self.element.axes
-        nodes, weights = sphere_rule(self._positions @ axes.T, element.radius, element.half_space)
-        element_power = (np.abs(element.field(*angles_of(nodes))) ** 2).sum(axis=1)
-        return merge_nodes(nodes @ axes, weights * element_power, self._positions)
+        own = self._positions @ axes.T
+        for nodes, weights in sphere_rule_parts(own, element.radius, element.half_space):
+            element_power = (np.abs(element.field(*angles_of(nodes))) ** 2).sum(axis=1)
+            yield merge_nodes(nodes @ axes, weights * element_power, self._positions)
+
+    @cached_property
+    def power_rule(self) -> tuple[Reals, Reals]:
+        """Nodes (n, 3) and weights that turn |array factor|² into the radiated power."""
+        nodes, weights = zip(*self._power_rule_parts(), strict=True)
+        return np.concatenate(nodes), np.concatenate(weights)
+
+    @cached_property
+    def _is_vast(self) -> bool:
+        """Whether the rule is too large to keep."""
+        _, width, length = np.sort(np.ptp(self._positions, axis=0))
+        return bool(width * length > _VAST_AREA)
 
     @cached_property
     def _radiated_matrix(self) -> Complexes:
@@ -89,9 +104,16 @@ class IdealArray(Model):
         return self._radiated_matrix
 
     def radiated_power(self, weights: Complexes) -> float:
-        nodes, node_weights = self.power_rule
-        factor = array_factor(self._positions, weights, nodes, self.backend)
-        return float(np.sum(node_weights * np.abs(factor) ** 2))
+        positions, power = self._positions, 0.0
+        if self._is_vast and self.element == Isotropic() and len(weights) <= _MOST_IN_PAIRS:
+            for position, weight in zip(positions, weights, strict=True):
+                mutual = np.sinc(2 * np.linalg.norm(positions - position, axis=1))
+                power += (weight.conjugate() * (mutual @ weights)).real
+            return float(power)
+        for nodes, node_weights in self._power_rule_parts() if self._is_vast else [self.power_rule]:
+            factor = array_factor(positions, weights, nodes, self.backend)
+            power += float(np.sum(node_weights * np.abs(factor) ** 2))
+        return power
 
     def most_power(self, weights: Complexes) -> float:
         return self.element.most_power * float(np.abs(weights).sum()) ** 2

@@ -14,6 +14,7 @@ from beamsmith.antenna.beam import Beam
 from beamsmith.antenna.directions import angle_between_deg, unit_vectors
 from beamsmith.antenna.lobes import Lobes
 from beamsmith.antenna.pattern import Pattern
+from beamsmith.antenna.quadrature import TooLargeToIntegrateError
 from beamsmith.antenna.spacing import largest_distance, least_distance
 from beamsmith.arrays import Complexes, Flags, Reals
 from beamsmith.kernels.backend import Backend
@@ -49,6 +50,7 @@ class Measurement:
         off = pattern.weights == 0
         self._elements = elements or Elements(pattern.model.positions, off, np.ones_like(off))
         self._known: dict[Figure, float] = {}
+        self.is_too_large_to_integrate = False  # known once a power has been asked for
 
     @cached_property
     def has_beam(self) -> bool:
@@ -107,7 +109,11 @@ class Measurement:
                 return self.level_db(float(np.linalg.norm(above - below) / (2 * step_deg)) ** 2)
             case of.Power(losses):
                 power = model.accepted_power if losses else model.radiated_power
-                return self.level_db(power(weights))
+                try:
+                    return self.level_db(power(weights))
+                except TooLargeToIntegrateError:
+                    self.is_too_large_to_integrate = True
+                    return math.nan
             case of.Amplitudes(order) | of.BestField(order):
                 weights = weights[self._elements.working]
                 size = float(np.linalg.norm(np.abs(weights), order)) / len(weights) ** (1 / order)

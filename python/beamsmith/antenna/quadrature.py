@@ -5,6 +5,7 @@ axis only, and the horizon, where a pattern may jump, falls on the edge of a pan
 """
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -13,10 +14,17 @@ from beamsmith import limits
 from beamsmith.antenna.directions import angles_of
 from beamsmith.antenna.model import Model
 from beamsmith.arrays import Complexes, Reals
+from beamsmith.errors import InputError
 
 _MOST_RADIANS_PER_PANEL = 150
 _FEWEST_NODES = 24
 _ENTRIES_AT_ONCE = 1 << 19
+_NODES_AT_ONCE = 1 << 20
+_NO_POWER = "; if they are right, leave directivity and gain out of the spec"
+
+
+class TooLargeToIntegrateError(InputError):
+    """The rule would have too many nodes. The figures that need no power can still be measured."""
 
 
 @lru_cache(maxsize=64)
@@ -36,10 +44,19 @@ def _rule(radians: float) -> tuple[Reals, Reals]:
 
 def sphere_rule(positions: Reals, element_radius: float, half_space: bool) -> tuple[Reals, Reals]:
     """Unit vectors (nodes, 3) and weights that give the mean over the whole sphere."""
+    nodes, weights = zip(*sphere_rule_parts(positions, element_radius, half_space), strict=True)
+    return np.concatenate(nodes), np.concatenate(weights)
+
+
+def sphere_rule_parts(
+    positions: Reals, element_radius: float, half_space: bool
+) -> Iterator[tuple[Reals, Reals]]:
+    """That rule, a few rings at a time."""
     spans = np.ptp(positions, axis=0)
     if not half_space and spans[2] > spans[:2].max():  # a column is laid on its side
-        nodes, weights = sphere_rule(positions[:, ::-1], element_radius, half_space)
-        return nodes[:, ::-1], weights
+        for nodes, weights in sphere_rule_parts(positions[:, ::-1], element_radius, half_space):
+            yield nodes[:, ::-1], weights
+        return
     centred = positions - positions.mean(axis=0)
     (xx, xy), (_, yy) = centred[:, :2].T @ centred[:, :2]
     heading = math.atan2(2 * xy, xx - yy) / 2
@@ -55,12 +72,18 @@ def sphere_rule(positions: Reals, element_radius: float, half_space: bool) -> tu
     polar, turn = (polar + 1) * math.pi / 2, (turn + 1) * math.pi / 2
     if not half_space:
         turn, turn_weights = np.concatenate([turn, -turn]), np.tile(turn_weights, 2)
-    limits.DIRECTIONS.check(len(polar) * len(turn))
+    try:
+        limits.DIRECTIONS.check(len(polar) * len(turn), _NO_POWER)
+    except InputError as error:
+        raise TooLargeToIntegrateError(*error.args) from None
 
     ring = np.outer(np.cos(turn), across) + np.outer(np.sin(turn), up)
-    nodes = np.cos(polar)[:, None, None] * along + np.sin(polar)[:, None, None] * ring
-    weights = np.outer(polar_weights * np.sin(polar), turn_weights) * math.pi / 16
-    return nodes.reshape(-1, 3), weights.ravel()
+    rings = max(_NODES_AT_ONCE // len(turn), 1)
+    for first in range(0, len(polar), rings):
+        own = polar[first : first + rings]
+        nodes = np.cos(own)[:, None, None] * along + np.sin(own)[:, None, None] * ring
+        weights = np.outer(polar_weights[first : first + rings] * np.sin(own), turn_weights)
+        yield nodes.reshape(-1, 3), weights.ravel() * math.pi / 16
 
 
 def merge_nodes(nodes: Reals, weights: Reals, positions: Reals) -> tuple[Reals, Reals]:

@@ -19,6 +19,7 @@ from beamsmith.problem.squint import MOST_SQUINT_DB
 _MOST_BEAMS_CHECKED = 16
 _MOST_IMBALANCE_DB = 3.0  # the element's slope parts the peaks of any scanned difference beam
 _TALL = 0.25  # wavelengths
+_SURELY_INTEGRATED = 300  # wavelengths
 _HIGHER_DB = 0.1
 _CURVED = 0.1  # a layout's depth over its diameter
 _AT_THE_HORIZON_DEG = 85.0
@@ -28,6 +29,7 @@ def cautions(assessment: Assessment) -> list[str]:
     return [
         *off_peak(assessment),
         *_blind_region(assessment),
+        *_unknown_power(assessment),
         *_buried_back(assessment.problem),
         *_one_facing(assessment.problem),
     ]
@@ -89,6 +91,17 @@ def _blind_region(assessment: Assessment) -> Iterator[str]:
                 f'the "{beam.region}" region ends at the horizon, and a lobe beyond it reaches '
                 f'{level_db:.1f} dB; region = "vertical" or "sphere" counts it'
             )
+
+
+def _unknown_power(assessment: Assessment) -> Iterator[str]:
+    first = assessment.first
+    if (across := first.pattern.extent.diameter()) > _SURELY_INTEGRATED:
+        first.read(FIGURES["directivity_dbi"])
+    if first.is_too_large_to_integrate:
+        yield (
+            f"the antenna is {across:,.0f} wavelengths across, too many to integrate its power, "
+            "so directivity and gain are unknown"
+        )
 
 
 def _buried_back(problem: Problem) -> Iterator[str]:

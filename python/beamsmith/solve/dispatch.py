@@ -7,6 +7,7 @@ import numpy as np
 
 from beamsmith.errors import InputError, blaming, unknown
 from beamsmith.problem.antenna import Hardware
+from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.counts import free_counts
 from beamsmith.problem.one_beam import beams_are_independent, problem_of_beam
 from beamsmith.problem.outcome import Outcome
@@ -30,6 +31,7 @@ _ROUTES: dict[str, Callable[[Problem, Run], Outcome]] = {
     "minimax": nonconvex_design,
     "annealing": nonconvex_design,
 }
+_VAST = 800  # wavelengths, about the most across which an area of the sky can be measured
 
 
 def solve(problem: Problem, run: Run) -> Outcome:
@@ -141,6 +143,9 @@ def _check(problem: Problem, run: Run) -> None:
             "use `tradeoff`" if problem.objectives else "add a [goal], [limits], a null or a mask"
         )
         raise InputError(f"the spec has no goal and no limit; {cure}")
+    given = Assessment(problem, problem.given).first.pattern
+    if problem.beam.two_dimensional and given.extent.diameter() > _VAST:
+        given.mesh(problem.beam.sky())  # refused now, and not after the search
 
 
 def normalised(problem: Problem, hardware: Hardware) -> Hardware:
