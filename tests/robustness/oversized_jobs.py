@@ -65,8 +65,10 @@ JOBS = {
         lambda n: bs.analyze(array([2, 2], 5000, "planar")),
     ],
     "MATRIX_ENTRIES": [
-        lambda n: bs.design(array(20_000, **WISHES), method="jaya"),
-        lambda n: bs.design(array([100, 100], layout="planar", **WISHES), method="jaya"),
+        lambda n: bs.design(
+            array([100, 100], layout="planar", solver={"population": 30_000}, **WISHES),
+            method="jaya",
+        ),
         lambda n: bs.minimize(np.sum, [(0, 1)] * 5000, method="jaya", population=60_000),
     ],
     "WIRE_UNKNOWNS": [

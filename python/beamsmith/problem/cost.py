@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from beamsmith.antenna.ideal import IdealArray
 from beamsmith.antenna.model import Model
 from beamsmith.antenna.pattern import Extent
 from beamsmith.errors import InputError
 from beamsmith.kernels.cost import ArrayCost, cost_kernels
 from beamsmith.plan import primitives as of
-from beamsmith.plan.cost import Case, Constraint, MovingDeck, Plan, Term
+from beamsmith.plan.cost import Case, Constraint, MovingDeck, Plan, Radiator, Term
 from beamsmith.plan.figures import Figure
 from beamsmith.problem.antenna import FieldRequest, Hardware, Remodelled
 from beamsmith.problem.free_layout import widest_shares
@@ -22,6 +23,9 @@ from beamsmith.problem.sampling import Sampler
 from beamsmith.problem.tabulation import tabulate
 
 _SIZES_SAMPLED = 32
+# Of elements × directions. Past it, a transform for each candidate is about as quick as the table.
+_MOST_TABULATED = 10_000_000
+_MOST_TABULATED_IN_ALL, _ALWAYS_TABULATED = 30_000_000, 2_000_000  # with many cases
 
 
 def build_cost(problem: Problem, objectives: Sequence[Objective] | None = None) -> ArrayCost:
@@ -35,8 +39,17 @@ def cost_of(plan: Plan, problem: Problem) -> ArrayCost:
     return cost_kernels(problem.backend).ArrayCost(plan, problem.backend.threads)
 
 
-def build_plan(problem: Problem, objectives: Sequence[Objective] | None = None) -> Plan:
-    """The first readings are those of the requirements, in their order."""
+def build_plan(
+    problem: Problem,
+    objectives: Sequence[Objective] | None = None,
+    *,
+    fineness: float = 1.0,
+    tabulated: bool = True,
+) -> Plan:
+    """The first readings are those of the requirements, in their order.
+
+    An ideal array of fixed geometry gets no table of fields if it is large, or not `tabulated`.
+    """
     if objectives is None:
         objectives = [problem.goal] if problem.goal else []
     wanted = [(r.figure, r.beams) for r in problem.requirements]
@@ -51,10 +64,8 @@ def build_plan(problem: Problem, objectives: Sequence[Objective] | None = None) 
 
     extremes = _extremes(problem)
     asked = [(figure, set(problem.cases_of(beams))) for figure, beams in wanted]
-    planned = [
-        _case(problem, number, [f if number in own else None for f, own in asked], extremes)
-        for number in range(len(problem.cases))
-    ]
+    read = [[f if k in own else None for f, own in asked] for k in range(len(problem.cases))]
+    planned = [_case(problem, k, own, extremes, fineness, tabulated) for k, own in enumerate(read)]
     cases = tuple(case for case, _ in planned)
     if any(isinstance(case.radiator, Remodelled) for case in cases):  # then all must be
         cases = tuple(replace(case, radiator=Remodelled(request)) for case, request in planned)
@@ -93,7 +104,12 @@ def _extremes(problem: Problem) -> list[Hardware]:
 
 
 def _case(
-    problem: Problem, number: int, figures: Sequence[Figure | None], extremes: list[Hardware]
+    problem: Problem,
+    number: int,
+    figures: Sequence[Figure | None],
+    extremes: list[Hardware],
+    fineness: float,
+    tabulated: bool,
 ) -> tuple[Case, FieldRequest]:
     (beam, frequency), (smallest, largest, typical, *_) = problem.cases[number], extremes
     moves, ratio = problem.geometry_varies, problem.ratios[frequency]
@@ -102,7 +118,8 @@ def _case(
     if moves:
         outlines = [problem.antenna.extent(each, ratio, problem.backend) for each in extremes]
     sizes = Extent(np.vstack(outlines)), min(map(Extent, outlines), key=Extent.diameter)
-    sampler = Sampler(problem.beams[beam], figures, *sizes, even=_is_even(problem, number, typical))
+    even = _is_even(problem, number, typical)
+    sampler = Sampler(problem.beams[beam], figures, *sizes, even=even, fineness=fineness)
     if not model.covers(*sampler.directions.angles).all():
         raise InputError("the element pattern does not cover every direction that the spec judges")
     for figure in filter(None, figures):
@@ -112,7 +129,11 @@ def _case(
     layout = problem.variables.layout
     centre = layout.positions[0] if layout.is_free else None
     request = FieldRequest(smallest, largest, typical, *asked, symbols=symbols, centre=centre)
-    return plan_case(problem, beam, model, sampler, request, moves=moves), request
+    most = np.clip(_MOST_TABULATED_IN_ALL / len(problem.cases), _ALWAYS_TABULATED, _MOST_TABULATED)
+    small = len(model.positions) * sampler.grid.directions <= most
+    tabulated = (tabulated and small) or not isinstance(model, IdealArray)
+    case = plan_case(problem, beam, model, sampler, request, moves=moves, tabulated=tabulated)
+    return case, request
 
 
 def plan_case(
@@ -123,13 +144,15 @@ def plan_case(
     request: FieldRequest,
     *,
     moves: bool,
+    tabulated: bool = True,
 ) -> Case:
     variables = problem.variables.of_beam(beam, request.ratio)
-    radiator = (
-        problem.antenna.moving(request, problem.backend)
-        if moves
-        else tabulate(model, variables, request.largest.phase_deg_at(request.ratio)[beam], request)
-    )
+    radiator: Radiator = Remodelled(request)
+    if moves:
+        radiator = problem.antenna.moving(request, problem.backend)
+    elif tabulated:
+        phase_deg = request.largest.phase_deg_at(request.ratio)[beam]
+        radiator = tabulate(model, variables, phase_deg, request)
     if isinstance(radiator, MovingDeck) and variables.steering.directions.any():
         radiator = Remodelled(request)  # the kernel does not know where the elements have gone
     needs_ports = any(isinstance(each, of.BestField) for each in request.quantities)

@@ -41,29 +41,18 @@ class _Coefficients:
 
 
 def tabulate(
-    model: Model,
-    variables: Variables,
-    phase_deg: Reals,
-    request: FieldRequest,
-    *,
-    prune: bool = True,
+    model: Model, variables: Variables, phase_deg: Reals, request: FieldRequest
 ) -> FixedGeometry:
-    """For one beam's variables, and its phases where they do not vary.
-
-    `prune` leaves out the planes that are always 0.
-    """
+    """For one beam's variables, and its phases where they do not vary."""
     angles, wanted = request.directions.angles, request.quantities
     fields = request.directions.project(model.port_fields(*angles))
     fields *= Extent(model.extent).recentring(*angles)[:, None, None]
     limits.MATRIX_ENTRIES.check(2 * fields.size)
     coefficients = _Coefficients(variables, phase_deg)
-    components = [coefficients.linear(c) for c in fields.swapaxes(0, 1) if c.any() or not prune]
+    components = [coefficients.linear(c) for c in fields.swapaxes(0, 1) if c.any()]
     planes = [part for field in components for part in (field.real, field.imag)]
     sizes = [np.abs(plane).max() for plane in planes]
-    if prune:
-        planes = [
-            p for p, size in zip(planes, sizes, strict=True) if size > _NEGLIGIBLE * max(sizes)
-        ]
+    planes = [p for p, size in zip(planes, sizes, strict=True) if size > _NEGLIGIBLE * max(sizes)]
     if not planes:
         raise InputError("the elements radiate nothing in the beam direction; move the beam")
 
@@ -82,5 +71,32 @@ def tabulate(
         accepted=coefficients.quadratic(model.accepted_matrix() if Power(True) in wanted else None),
         incident=coefficients.linear(incident),
         reflected=coefficients.linear(reflected),
+        ports=variables.driven[: len(incident)],
+    )
+
+
+def tabulate_design(
+    model: Model, variables: Variables, amplitude: Reals, weights: Complexes, request: FieldRequest
+) -> FixedGeometry:
+    """One design's whole field, as the table of a single coefficient: its largest amplitude."""
+    angles, wanted = request.directions.angles, request.quantities
+    largest = np.abs(amplitude).argmax(axis=0, keepdims=True)
+    weights = weights[variables.driven] / (amplitude[largest[0]] or 1.0)
+    field = request.directions.project(model.field(weights, *angles))
+    field = field.T * Extent(model.extent).recentring(*angles)
+    radiated = [model.radiated_power(weights)] if Power(False) in wanted else []
+    accepted = [model.accepted_power(weights)] if Power(True) in wanted else []
+    ports = model.port_values(weights) if Reflection() in wanted else None
+    incident, reflected = model.waves(*ports) if ports else np.zeros((2, 0), dtype=np.complex128)
+    return FixedGeometry(
+        element_count=variables.layout.count,
+        elements=largest,
+        complex_weights=False,
+        planes=4,
+        basis=np.stack([field.real, field.imag], axis=1).reshape(-1, 1),
+        radiated=np.diag(np.array(radiated, dtype=np.float64)),
+        accepted=np.diag(np.array(accepted, dtype=np.float64)),
+        incident=incident[:, None],
+        reflected=reflected[:, None],
         ports=variables.driven[: len(incident)],
     )

@@ -11,13 +11,19 @@ from beamsmith.arrays import Indices, Reals
 from beamsmith.kernels.cost import ArrayCost, cost_kernels
 from beamsmith.kernels.search import search_kernels
 from beamsmith.plan.annealing import AnnealingStage
-from beamsmith.problem.cost import build_plan
+from beamsmith.plan.cost import Plan
 from beamsmith.problem.problem import Problem
 from beamsmith.solve.nonconvex.candidates import Candidate
 from beamsmith.solve.nonconvex.effort import REFERENCE_SLOWNESS
 from beamsmith.solve.nonconvex.peaks import relative_levels
 from beamsmith.solve.nonconvex.state import sampled
-from beamsmith.solve.nonconvex.steps import LevelConstraint, point_at, split_levels, stepped_weights
+from beamsmith.solve.nonconvex.steps import (
+    LevelConstraint,
+    point_at,
+    split_levels,
+    stepped_weights,
+    steps_of,
+)
 
 # Target acceptance rates. The temperature is adjusted to reach them.
 HOT, WARM, COLD = 0.05, 0.015, 0.002
@@ -35,11 +41,11 @@ _KEPT = 16
 class AnnealingProblem:
     """What the chains of one problem share. The problem's geometry must be fixed."""
 
-    def __init__(self, problem: Problem, point: Reals) -> None:
-        self.problem, self.plan = problem, build_plan(problem)
+    def __init__(self, problem: Problem, plan: Plan, point: Reals) -> None:
+        self.problem, self.plan = problem, plan
         constraints, self.rest_plan = split_levels(self.plan)
         self.constraints = sorted(constraints, key=lambda constraint: constraint.case)
-        self.steps = stepped_weights(problem, self.plan, self.constraints, point)
+        self.steps = stepped_weights(problem, self.plan, self.constraints, steps_of(problem, point))
         self.annealer = search_kernels(problem.backend).Annealer(self.steps)
         self.cost = cost_kernels(problem.backend).ArrayCost(self.plan, 1)
         # The rough times of a move and of a call of the second cost, in multiplications.

@@ -14,8 +14,7 @@ from beamsmith.problem.cost import build_plan
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
 from beamsmith.solve import convex, layout
-from beamsmith.solve.nonconvex.annealing import anneal, usual_moves
-from beamsmith.solve.nonconvex.chain import AnnealingProblem
+from beamsmith.solve.nonconvex.annealing import anneal
 from beamsmith.solve.nonconvex.effort import REFERENCE_SLOWNESS, Effort, usual_effort
 from beamsmith.solve.nonconvex.exploring import explore
 from beamsmith.solve.nonconvex.finishing import STEPS_IN_A_ROUND, best_measured, finish
@@ -164,10 +163,6 @@ def _effort(state: SearchState, share: float = 1.0) -> Effort:
     return usual.scaled_to(max(1, int(share * total)))
 
 
-def _annealing_moves(state: SearchState, shared: AnnealingProblem, share: float) -> int:
-    return int(share * (state.left if state.run.evaluations else usual_moves(shared)))
-
-
 def _convex_start(problem: Problem) -> list[Reals]:
     """The best weights for the given geometry, as near as cone programs can tell."""
     if convex.weights_obstacle(problem):
@@ -213,13 +208,7 @@ def _anneal(state: SearchState) -> None:
     starts = _smooth_starts(state)
     if state.run.interrupted:
         return
-    shared = AnnealingProblem(problem, problem.start_point)
-    anneal(
-        state,
-        shared,
-        _annealing_moves(state, shared, 0.8 if _descent_dimension(problem) else 1),
-        starts,
-    )
+    anneal(state, problem, problem.start_point, 0.8 if _descent_dimension(problem) else 1, starts)
     _refine_the_rest(state)
 
 
@@ -233,8 +222,7 @@ def _alternate(state: SearchState) -> None:
             return
         point = starts[0] if starts and turn == 0 else state.best.point
         with suppress(InputError):  # no geometry so far lies within the model
-            shared = AnnealingProblem(with_geometry_of(problem, point), point)
-            anneal(state, shared, _annealing_moves(state, shared, 0.15), [point])
+            anneal(state, with_geometry_of(problem, point), point, 0.15, [point])
         _refine_the_rest(state)
 
 

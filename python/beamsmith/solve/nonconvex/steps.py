@@ -10,6 +10,7 @@ from beamsmith.arrays import Indices, Reals
 from beamsmith.plan.annealing import BOUNDED, CYCLIC, SWITCH, SampledCase, SteppedWeights
 from beamsmith.plan.cost import Constraint, FixedGeometry, Plan
 from beamsmith.plan.variables import DEEPEST_STEP, VariableBlock, Variables
+from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.problem import Problem
 from beamsmith.solve.nonconvex.peaks import SampledRegion, regions_of
 from beamsmith.solve.nonconvex.subproblems import wrapping_variables
@@ -86,9 +87,17 @@ def _phase_levels(variables: Variables, most: int) -> Reals:
     return np.linspace(0, 1, min(math.ceil(steps - 1e-9), most) + 1)
 
 
-def stepped_weights(
-    problem: Problem, plan: Plan, constraints: list[LevelConstraint], point: Reals
-) -> SteppedWeights:
+@dataclass(frozen=True)
+class Steps:
+    """The levels of each variable, as in `SteppedWeights`."""
+
+    counts: Indices
+    kinds: Indices
+    coordinates: Reals
+    designs: list[Hardware]  # with every variable at its first level, at its second, and so on
+
+
+def steps_of(problem: Problem, point: Reals) -> Steps:
     """Variables that are no weights keep their place in `point`."""
     variables = problem.variables
     most = min(_MOST_LEVELS, max(_SMOOTH_LEVELS, _MOST_TABLE_ENTRIES // problem.antenna.count))
@@ -110,7 +119,14 @@ def stepped_weights(
     # Decode each level to get its weight. Thinning is turned off, so a switch decodes as 0 or 1.
     unthinned = replace(problem, variables=replace(variables, active=-1, amplitude_step_db=0.0))
     decode = (unthinned if variables.active >= 0 else problem).decode
-    designs = [decode(column) for column in coordinates.T]
+    return Steps(counts, kinds, coordinates, [decode(column) for column in coordinates.T])
+
+
+def stepped_weights(
+    problem: Problem, plan: Plan, constraints: list[LevelConstraint], steps: Steps
+) -> SteppedWeights:
+    variables, designs, depth = problem.variables, steps.designs, len(steps.designs)
+    blocks = variables.amplitude, variables.phase_offset_deg
     radiators = [c.radiator for c in plan.cases if isinstance(c.radiator, FixedGeometry)]
     elements, has_phases = radiators[0].elements, radiators[0].complex_weights
     # Each case has coefficients of its own, unless they are amplitudes that all cases share.
@@ -127,7 +143,7 @@ def stepped_weights(
             [d.phase_deg_at(problem.ratios[frequency])[beam, elements] for d in designs]
         ).T
         parts = [np.cos(turns), np.sin(turns)] if has_phases else [turns * 0 + 1]
-        owners = np.column_stack([block.variable[beam, elements] for block, _ in blocks])
+        owners = np.column_stack([block.variable[beam, elements] for block in blocks])
         factors = [np.stack([sizes, part], axis=1).reshape(-1, depth) for part in parts]
         tables[key] = np.tile(owners.ravel(), len(parts)), np.vstack(factors)
     cases = tuple(
@@ -135,7 +151,9 @@ def stepped_weights(
         for c, (radiator, key) in enumerate(zip(radiators, keys, strict=True))
     )
     all_owners, all_factors = (np.concatenate(part) for part in zip(*tables.values(), strict=True))
-    return SteppedWeights(counts, kinds, coordinates, all_owners, all_factors, cases)
+    return SteppedWeights(
+        steps.counts, steps.kinds, steps.coordinates, all_owners, all_factors, cases
+    )
 
 
 def _sampled_case(
@@ -151,12 +169,12 @@ def _sampled_case(
     )
 
 
-def point_at(steps: SteppedWeights, levels: Indices) -> Reals:
+def point_at(steps: Steps | SteppedWeights, levels: Indices) -> Reals:
     """Levels (..., variables) as points of the unit box."""
     return steps.coordinates[np.arange(len(steps.counts)), levels]
 
 
-def nearest_levels(steps: SteppedWeights, variables: Variables, point: Reals) -> Indices:
+def nearest_levels(steps: Steps | SteppedWeights, variables: Variables, point: Reals) -> Indices:
     distances = np.abs(steps.coordinates - point[:, None])
     distances[np.arange(distances.shape[1]) >= steps.counts[:, None]] = np.inf
     levels: Indices = distances.argmin(axis=1)
