@@ -217,6 +217,22 @@ def test_phases_alone_have_a_bound(vary, method):
     assert free.bound - 0.05 <= found.bound <= found.value
 
 
+def test_a_range_for_active_is_bounded_at_its_least_count():
+    ranged, fewest = (bs.design(line(8, WIDTH, {"active": n})) for n in ([5, 7], 5))
+    assert ranged.bound == pytest.approx(fewest.bound, abs=0.02)
+    assert bs.design(line(8, WIDTH, {"active": 6, "count": [7, 8]})).bound is None
+
+
+def test_a_line_too_long_to_branch_on_is_bounded_by_a_fixed_width():
+    width_deg = dolph_fnbw_deg(450, -30)
+    found = bs.design(line(450, {"theta": 0}, REAL | SYMMETRIC, limits=at_most(fnbw_deg=width_deg)))
+    # Dolph's level, were the skirt to reach the side lobes only where the first nulls lie.
+    level_db = -20 * np.log10(
+        np.cosh(449 * np.arccosh(1 / np.cos(np.pi / 2 * np.sin(np.radians(width_deg / 2)))))
+    )
+    assert level_db - 0.5 < found.bound <= level_db
+
+
 def test_a_difference_beam_against_clarabel():
     x, sidelobes_deg = np.arange(5) / 2 + 0.25, np.linspace(24, 90, 400)
     best_db = 20 * np.log10(

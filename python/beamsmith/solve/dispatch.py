@@ -38,7 +38,7 @@ def solve(problem: Problem, run: Run) -> Outcome:
     _check(problem, run)
     counts = free_counts(problem)
     outcome = best_count_design(problem, counts, run, _design) if counts else _design(problem, run)
-    if run.proves and run.method in _ROUTES and not counts:
+    if run.proves and run.method in _ROUTES:
         outcome = with_bound(outcome, run)
     outcome = replace(
         outcome,

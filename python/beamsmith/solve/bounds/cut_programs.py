@@ -46,15 +46,6 @@ class CutProgram(ABC):
             self.case.fields(*self.case.beam.region_cut.angles(offsets_deg))
         )
 
-    def is_mirrored(self, offsets_deg: Reals) -> bool:
-        """Whether the power is the same on both sides of the beam, for all weights."""
-        probes = np.random.default_rng(0).normal(size=(self.case.space.unknowns, 3))
-        above, below = (
-            np.linalg.norm(self._field_rows(side * offsets_deg) @ probes, axis=1)
-            for side in (1, -1)
-        )
-        return bool(np.abs(above - below).max() <= ROUNDING * above.max())
-
     def share(self, sidelobes: list[Reals], conditions: Conditions | None) -> float:
         """Of `value`, that no design goes below if these `tops` are side lobes."""
         tops = [top / self.sidelobe_scale for top in sidelobes if self.has_free_sidelobes]

@@ -35,6 +35,7 @@ from beamsmith.solve.bounds.branching import (
 )
 from beamsmith.solve.bounds.cut_programs import CutProgram
 from beamsmith.solve.convex.autocorrelation import held_per_lobe
+from beamsmith.solve.convex.case import LinearCase
 from beamsmith.solve.convex.certificate import Region
 from beamsmith.solve.convex.program import Cones
 
@@ -47,6 +48,7 @@ _WIDEST, _NARROWEST = 0.25, 1e-3
 _PLACE_ERROR, _VALUE_ERROR = 1e-4, 1e-5
 # A stretch of side lobes that is shorter than this, in lobes, may not be measured.
 _LEAST_STRETCH = 0.01
+_SAME_POWER = 1e-9  # allows for the error of fast transforms
 
 
 class _Minimum(NamedTuple):
@@ -62,6 +64,24 @@ class _Minimum(NamedTuple):
 _Branch = tuple[_Minimum, ...]
 
 
+def _is_mirrored(case: LinearCase, width_deg: float) -> bool:
+    """Whether the power is the same on both sides of the beam, for all weights."""
+    cut = case.beam.region_cut
+    if cut.low_deg != -cut.high_deg or (cut.periodic and width_deg >= 180):
+        return False
+    probe = np.random.default_rng(0).normal(size=case.space.unknowns)
+    pattern = Pattern(case.model, case.space.weights(probe))
+    offsets = sampled_offsets_deg(pattern, cut)
+    above, below = (pattern.power(*cut.angles(side * offsets)) for side in (1, -1))
+    return bool(np.abs(above - below).max() <= _SAME_POWER * above.max())
+
+
+def enclosing_width_deg(case: LinearCase, width_deg: float) -> float:
+    """A `width_deg` that holds the main lobe, wherever its first minima lie within their limit."""
+    lobe_deg = case.extent.lobe_deg(case.beam.region_cut.normal)
+    return (width_deg + 2 * _LEAST_STRETCH * lobe_deg) * (1 if _is_mirrored(case, width_deg) else 2)
+
+
 class _Branches:
     def __init__(self, program: CutProgram, design: Pattern, width_deg: float) -> None:
         self._program, self._cut = program, (cut := program.case.beam.region_cut)
@@ -73,8 +93,7 @@ class _Branches:
         step_deg = self._lobe_deg / held_per_lobe(program.unknowns)
         self._offsets_deg = np.append(cut.offsets_deg(step_deg), own_deg)
         self._ends_deg = [360.0, 360.0] if cut.periodic else [cut.high_deg, -cut.low_deg]
-        mirrors = cut.low_deg == -cut.high_deg and (width_deg < 180 or not cut.periodic)
-        if mirrors and program.is_mirrored(self._offsets_deg):
+        if _is_mirrored(program.case, width_deg):
             # One minimum or the other lies within half the width, and the pattern is alike on both.
             self._width_deg, self._ends_deg = self._width_deg / 2, [cut.high_deg]
             self._offsets_deg = self._offsets_deg[self._offsets_deg > 0]

@@ -15,7 +15,11 @@ from beamsmith.problem.problem import Problem
 from beamsmith.problem.requirements import Requirement
 from beamsmith.solve.bounds.cut_programs import cut_program
 from beamsmith.solve.bounds.difference import difference_share
-from beamsmith.solve.bounds.first_minima import first_minima_share, most_width_deg
+from beamsmith.solve.bounds.first_minima import (
+    enclosing_width_deg,
+    first_minima_share,
+    most_width_deg,
+)
 from beamsmith.solve.bounds.relaxation import relaxed
 from beamsmith.solve.convex import convex_design, obstacle
 from beamsmith.solve.convex.accepts import accepted_side, figure_at, level_of
@@ -32,11 +36,11 @@ _MOST_UNKNOWNS = 400
 def with_bound(outcome: Outcome, run: Run) -> Outcome:
     """The outcome with a closer bound, if one can be proven. Ctrl-C keeps the best so far."""
     problem, goal = outcome.problem, outcome.problem.goal
-    if run.interrupted or problem.geometry_varies or not problem.variables.dimension:
+    if run.interrupted or problem.geometry_varies or problem.spec.vary.count:
         return outcome
     if not (goal and (figure := goal.figure) and goal.sign == accepted_side(figure)):
         return outcome
-    if not outcome.assessment.met:
+    if not (problem.variables.dimension and outcome.assessment.met):
         return outcome
     value = _ratio(figure, outcome.assessment.value_of(goal))
     floor = 0.0 if outcome.bound is None else _ratio(figure, outcome.bound)
@@ -60,28 +64,21 @@ def _ratio(figure: Figure, value: float) -> float:
 
 def proven_floors(outcome: Outcome, value: float, run: Run) -> Iterator[float]:
     """Ratios that the goal cannot go below, a proof at a time. None seeks one above `value`."""
-    figure = outcome.problem.goal.figure if outcome.problem.goal else None
-    assert figure
     problem, number = outcome.problem, _hardest_case(outcome.assessment)
     beam, frequency = problem.cases[number]
     run.monitor.stage("proving a bound")
-    if outcome.method != "convex" and (convex := _convex_part(relaxed(problem, beam))):
-        inner = Run("convex", run.seed, monitor=run.monitor)
-        bound = convex_design(convex, inner).bound
-        run.interrupted = inner.interrupted
-        yield 0.0 if bound is None else _ratio(figure, bound)
+    if outcome.method != "convex":
+        yield _convex_floor(relaxed(problem, beam), run)
 
     own = relaxed(problem_of_beam(problem, beam), 0)
+    width_deg, is_small = most_width_deg(own), own.variables.dimension <= _MOST_UNKNOWNS
     is_shaped = any(limit.is_lower_mask for limit in own.requirements)
-    has_minima = not own.beam.two_dimensional and (
-        most_width_deg(own) < np.inf
-        or (own.beam.main_lobe is None and any(f.primitive == SIDELOBES for f in own.judged))
-    )
-    if own.variables.dimension > _MOST_UNKNOWNS:
-        return
+    has_no_width = not own.beam.main_lobe and any(f.primitive == SIDELOBES for f in own.judged)
+    has_minima = not own.beam.two_dimensional and (has_no_width or width_deg < np.inf)
     if not (is_shaped or has_minima or own.beam.is_difference):
         return
-    form = Formulation(_linear_part(own), own.decode(own.start_point))
+    cones = _linear_part(own) if is_small else replace(own, requirements=(), goal=None)
+    form = Formulation(cones, own.decode(own.start_point))
     case, design = form.cases[frequency], outcome.assessment.measurements[number].pattern
     if own.beam.is_difference:
         yield value * difference_share(form, case, design, value, _ENOUGH)
@@ -90,9 +87,16 @@ def proven_floors(outcome: Outcome, value: float, run: Run) -> Iterator[float]:
         program = PowerProgram(own, 0, case)
         program.optimum(np.inf)  # which finds the directions that matter
         yield value * program.proven_share(value**2) ** 0.5
-    if has_minima:
+    if has_minima and is_small:
         cut = cut_program(own, form, case, value, design.weights)
-        yield value * first_minima_share(cut, design, most_width_deg(own), _ENOUGH)
+        if share := first_minima_share(cut, design, width_deg, _ENOUGH):
+            yield value * share
+            return
+    if has_minima and has_no_width and width_deg < np.inf:  # too large to branch on
+        # The cases share their beam, so the widest that any needs holds for all.
+        widest_deg = max(enclosing_width_deg(each, width_deg) for each in form.cases)
+        if widest_deg < 180:
+            yield _convex_floor(replace(own, beams=(replace(own.beam, width_deg=widest_deg),)), run)
 
 
 def _hardest_case(found: Assessment) -> int:
@@ -101,10 +105,8 @@ def _hardest_case(found: Assessment) -> int:
     assert goal
 
     def hardness(number: int) -> tuple[float, float]:
-        read, most_deg = (
-            found.measurements[number].read,
-            most_width_deg(problem, problem.cases[number].beam),
-        )
+        read = found.measurements[number].read
+        most_deg = most_width_deg(problem, problem.cases[number].beam)
         excess_deg = read(FIGURES["fnbw_deg"]) - most_deg if most_deg < np.inf else -np.inf
         return excess_deg, goal.sign * goal.value(read)
 
@@ -136,10 +138,16 @@ def _linear_part(problem: Problem) -> Problem:
     )
 
 
-def _convex_part(problem: Problem) -> Problem | None:
-    """That part, if the convex method can soon prove a bound on it."""
+def _convex_floor(problem: Problem, run: Run) -> float:
+    """What the convex method proves of that part, where it can do so soon, or else 0."""
     part = _linear_part(problem)
-    if not part.goal or obstacle(part) or part.variables.dimension > _MOST_UNKNOWNS:
-        return None
-    beams = part.goal.beams or range(len(part.beams))
-    return None if all(part.beams[k].is_difference for k in beams) else part
+    if not (part.goal and (figure := part.goal.figure)) or obstacle(part):
+        return 0.0
+    if all(part.beams[k].is_difference for k in part.goal.beams or range(len(part.beams))):
+        return 0.0
+    if part.variables.dimension > _MOST_UNKNOWNS:
+        return 0.0
+    inner = Run("convex", run.seed, monitor=run.monitor)
+    bound = convex_design(part, inner).bound
+    run.interrupted = inner.interrupted
+    return 0.0 if bound is None else _ratio(figure, bound)
