@@ -12,6 +12,7 @@ import beamsmith as bs
 from beamsmith.api.loading import load_problem
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.outcome import Outcome
+from beamsmith.solve.bounds import branching
 from beamsmith.solve.bounds.proving import proven_floors
 from beamsmith.solve.convex.factorization import evenest_weights
 from beamsmith.solve.dispatch import solve
@@ -223,14 +224,15 @@ def test_a_range_for_active_is_bounded_at_its_least_count():
     assert bs.design(line(8, WIDTH, {"active": 6, "count": [7, 8]})).bound is None
 
 
-def test_a_line_too_long_to_branch_on_is_bounded_by_a_fixed_width():
-    width_deg = dolph_fnbw_deg(450, -30)
-    found = bs.design(line(450, {"theta": 0}, REAL | SYMMETRIC, limits=at_most(fnbw_deg=width_deg)))
-    # Dolph's level, were the skirt to reach the side lobes only where the first nulls lie.
-    level_db = -20 * np.log10(
-        np.cosh(449 * np.arccosh(1 / np.cos(np.pi / 2 * np.sin(np.radians(width_deg / 2)))))
-    )
-    assert level_db - 0.5 < found.bound <= level_db
+@pytest.mark.parametrize(("vary", "reach"), [(REAL, 0.5), (COMPLEX, 1)])
+def test_a_line_too_long_to_branch_on_is_bounded_by_a_fixed_width(monkeypatch, vary, reach):
+    monkeypatch.setattr(branching, "_MOST_WORK", 0)
+    width_deg = dolph_fnbw_deg(12, -25)
+    found = bs.design(line(12, {"theta": 0}, vary, limits=at_most(fnbw_deg=width_deg)))
+    # Dolph's level for side lobes that begin at the furthest place of a first null.
+    x0 = 1 / np.cos(np.pi / 2 * np.sin(np.radians(reach * width_deg)))
+    level_db = -20 * np.log10(np.cosh(11 * np.arccosh(x0)))
+    assert level_db - 0.3 < found.bound <= level_db
 
 
 def test_a_difference_beam_against_clarabel():
