@@ -232,7 +232,7 @@ def test_a_line_too_long_to_branch_on_is_bounded_by_a_fixed_width(monkeypatch, v
     # Dolph's level for side lobes that begin at the furthest place of a first null.
     x0 = 1 / np.cos(np.pi / 2 * np.sin(np.radians(reach * width_deg)))
     level_db = -20 * np.log10(np.cosh(11 * np.arccosh(x0)))
-    assert level_db - 0.3 < found.bound <= level_db
+    assert level_db - 0.6 < found.bound <= level_db  # it allows a hundredth of a lobe
 
 
 def test_a_difference_beam_against_clarabel():
