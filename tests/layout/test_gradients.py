@@ -2,13 +2,16 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import rosen, rosen_der
+from scipy.optimize import approx_fprime, rosen, rosen_der
 
 from beamsmith.api.loading import load_problem
 from beamsmith.solve.layout import bfgs
+from beamsmith.solve.layout.coordinates import Gaps
 from beamsmith.solve.layout.descent import Descent
 from beamsmith.solve.layout.levels import Levels
 from beamsmith.solve.layout.search import LayoutSearch
+from beamsmith.solve.layout.space import Space
+from beamsmith.solve.layout.symmetry import Symmetry
 from beamsmith.solve.layout.transform import Transform
 from beamsmith.solve.run import Run
 
@@ -54,6 +57,18 @@ def test_the_gradient_is_that_of_the_value_with_every_term_at_work(order):
     ]
     gradient = descent.evaluate(point, sampled, 8)[1]
     assert gradient == pytest.approx(np.divide(differences, 2e-6), rel=1e-3, abs=1e-3)
+
+
+@pytest.mark.parametrize(("count", "order"), [(7, 1), (7, 2), (8, 2)])
+def test_a_lines_gaps_keep_their_range_and_pass_on_the_gradient(count, order):
+    space = Space([0], np.array([9.0]), is_round=False, least=0.5, is_ordered=True, most=2)
+    gaps = Gaps(space, Symmetry.of(order, np.arange(count)[::-1], 1))
+    random, even = np.random.default_rng(0), 0.8 * (np.arange(count)[:, None] - (count - 1) / 2)
+    assert gaps.places(gaps.of(even)) == pytest.approx(even)
+    values, pull = random.normal(0, 3, len(gaps.of(even))), random.normal(size=(count, 1))
+    assert np.diff(gaps.places(values)[:, 0]) == pytest.approx(1.25, abs=0.75)
+    expected = approx_fprime(values, lambda x: (gaps.places(x) * pull).sum())
+    assert gaps.gradient(values, pull) == pytest.approx(expected, abs=1e-5)
 
 
 @pytest.mark.parametrize("dense", [True, False])

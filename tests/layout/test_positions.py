@@ -132,12 +132,12 @@ def test_a_line_of_more_than_400_gaps_keeps_them_and_lowers_its_side_lobes():
         "vary": {"spacing": [0.5, 1.5]},
         "limits": {"aperture": {"min": 285, "max": 290}},
     }
-    hardware = designed(spec, 2500).hardware
+    hardware = designed(spec, 1200).hardware
     gaps = np.diff(hardware.positions[:, 0])
     assert 0.5 - 1e-9 <= gaps.min() <= gaps.max() <= 1.5 + 1e-9
     assert 285 - 1e-9 <= gaps.sum() <= 290 + 1e-9
     sines = np.linspace(np.sin(np.radians(0.3)), 1, 6000)
-    assert levels_db(hardware, np.outer(sines, [1, 0, 0]), np.zeros(3)).max() < -25
+    assert levels_db(hardware, np.outer(sines, [1, 0, 0]), np.zeros(3)).max() < -26
 
 
 def test_an_area_that_is_too_small_gives_the_nearest_layout():

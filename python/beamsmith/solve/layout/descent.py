@@ -12,14 +12,15 @@ import numpy as np
 from beamsmith.arrays import Complexes, Indices, Reals
 from beamsmith.plan.variables import VariableBlock
 from beamsmith.solve.layout.bfgs import Metric, minimize
+from beamsmith.solve.layout.coordinates import Gaps, Places
 from beamsmith.solve.layout.levels import Levels, Samples
-from beamsmith.solve.layout.space import CLEARANCE, Space, on_elements
+from beamsmith.solve.layout.space import CLEARANCE, Space, on_elements, separations
 from beamsmith.solve.layout.symmetry import Symmetry
 from beamsmith.solve.layout.transform import Transform
 from beamsmith.solve.run import Run
 
 _DB = 10 / math.log(10)
-_SLACK = 0.3  # in wavelengths; pairs are listed anew once an element has moved half of it
+_SLACK = 0.3  # in wavelengths; pairs are listed anew once an element has moved a third of it
 _STIFFNESS = 100.0  # of the penalties on places, times p over the number of elements
 _LIMIT_STIFFNESS = 0.05  # of that on limits, times p
 _LIMIT_MARGIN = 0.01 / _DB
@@ -95,25 +96,29 @@ class Descent:
         )
         # An amplitude is low + (high − low) sin² of its variable, which then needs no bounds.
         shares = (start.amplitude[self._varied[firsts]] - block.low) / (block.high - block.low or 1)
-        places = start.places[symmetry.members[0]]
+        self._coordinates = (Gaps if self._space.is_ordered else Places)(self._space, symmetry)
+        places = self._coordinates.of(start.places)
         self._size = places.size
         self._point = np.append(places, np.arcsin(np.sqrt(np.clip(shares, 0.01, 0.99))))
         self._metric = Metric(len(self._point), _FIRST_STEP * math.sqrt(count / symmetry.order))
         self._listed = np.full_like(start.places, np.inf)  # where the pairs were last listed
         self._pairs: Indices = np.zeros((2, 0), dtype=np.intp)
+        self._least = self._space.least + CLEARANCE
+        if self._space.is_ordered:  # its gaps keep their range, so only its ends can be too near
+            self._pairs, self._least = np.array([[0], [count - 1]]), self._space.least_span
         # The multipliers, and what they would become at the latest point.
         self._of_area = self._next_of_area = np.zeros_like(start.places)
-        self._of_pairs = self._next_of_pairs = np.zeros(0)
-        self._of_span = self._next_of_span = self._of_limits = self._next_of_limits = 0.0
+        self._of_pairs = self._next_of_pairs = np.zeros(self._pairs.shape[1])
+        self._of_limits = self._next_of_limits = 0.0
         self._excess = 0.0  # of the limits' p-norm over their highest level
 
     def _decoded(self, point: Reals) -> tuple[Reals, Reals]:
-        block, firsts = self._setting.amplitude, point[: self._size]
+        block = self._setting.amplitude
         amplitude = block.fixed
         if len(self._varied):
             amplitude, shares = amplitude.copy(), np.sin(point[self._size :]) ** 2
             amplitude[self._varied] = block.low + (block.high - block.low) * shares[self._controls]
-        return self._symmetry.expanded(firsts.reshape(-1, len(self._space.axes))), amplitude
+        return self._coordinates.places(point[: self._size]), amplitude
 
     def _list_pairs(self, places: Reals) -> None:
         """Pairs that bear a multiplier stay listed."""
@@ -129,22 +134,15 @@ class Descent:
         self._listed = places.copy()
 
     def _penalty(self, places: Reals, stiffness: float) -> tuple[float, Reals]:
-        space = self._space
-        if np.abs(places - self._listed).max() > _SLACK / 3:
-            self._list_pairs(places)
         shifted = places + self._of_area / stiffness
-        self._next_of_area = area = stiffness * (shifted - space.confined(shifted))
-        distances, units = space.distances(places, self._pairs)
-        distances = distances + self._of_pairs / stiffness
-        allowed = np.minimum(np.maximum(distances, space.least + CLEARANCE), space.most)
-        self._next_of_pairs = pairs = stiffness * (distances - allowed)
+        self._next_of_area = area = stiffness * (shifted - self._space.confined(shifted))
+        if not self._space.is_ordered and np.abs(places - self._listed).max() > _SLACK / 3:
+            self._list_pairs(places)
+        distances, units = separations(places, self._pairs)
+        spare = distances - self._least
+        self._next_of_pairs = pairs = np.minimum(self._of_pairs + stiffness * spare, 0)
         gradient = area + on_elements(pairs[:, None] * units, self._pairs, len(places))
-        span = 0.0
-        if space.least_span:
-            spare = places[-1, 0] - places[0, 0] - space.least_span
-            self._next_of_span = span = min(stiffness * spare + self._of_span, 0)
-            gradient[[0, -1], 0] += -span, span
-        squares = np.einsum("ij,ij", area, area) + np.einsum("i,i", pairs, pairs) + span**2
+        squares = np.einsum("ij,ij", area, area) + np.einsum("i,i", pairs, pairs)
         return float(squares) / (2 * stiffness), gradient
 
     def evaluate(self, point: Reals, sampled: Sampled, p: float) -> tuple[float, Reals]:
@@ -163,7 +161,7 @@ class Descent:
         by_beam = -np.bincount(sampled.samples.beam, slopes * levels, len(beams)) / beams
         by_place, by_weight = derivatives(2 * np.append(slopes * scale, by_beam) * field.conj())
         penalty, pushes = self._penalty(places, _STIFFNESS * p / len(places))
-        gradient = self._symmetry.gathered(by_place + pushes).ravel()
+        gradient = self._coordinates.gradient(point[: self._size], by_place + pushes)
         if len(self._varied):
             by_amplitude = (by_weight * setting.phasors).real[self._varied]
             span = setting.amplitude.high - setting.amplitude.low
@@ -187,7 +185,7 @@ class Descent:
         )
         self.evaluate(self._point, sampled, p)
         self._of_area, self._of_pairs = self._next_of_area, self._next_of_pairs
-        self._of_span, self._of_limits = self._next_of_span, self._next_of_limits
+        self._of_limits = self._next_of_limits
 
     def trial(self, sampled: Sampled) -> Trial:
         places, amplitude = self._decoded(self._point)

@@ -98,7 +98,7 @@ def _usual_evaluations(search: LayoutSearch) -> int:
     samples, count = search.sampled(search.least_order, fine=False).count, search.count
     axes = len(search.space.axes)
     work = 1.5e5 + axes**2 * (40 * samples + 400 * count)
-    wanted = 80 * count + (10_000 if axes == 2 else 20_000)  # a line's are cheaper
+    wanted = 80 * count + (10_000 if axes == 2 else 14_000)  # a line's are cheaper
     return int(max(min(wanted, _MOST_WORK / work), _FEWEST_EVALUATIONS))
 
 

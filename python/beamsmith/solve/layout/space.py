@@ -61,21 +61,11 @@ class Space:
         return max((self.least or 0.5) * extent, self.least_span / 2)
 
     def pairs(self, places: Reals, slack: float) -> Indices:
-        """(2, pairs) The elements that are within `slack` of being too near, or neighbours."""
-        if self.is_ordered:
-            return np.add.outer([0, 1], np.arange(len(places) - 1))
+        """(2, pairs) The elements that are within `slack` of being too near."""
         from scipy.spatial import KDTree
 
         near = KDTree(places).query_pairs(self.least + slack, output_type="ndarray")
         return np.ascontiguousarray(near[: None if self.least else 0].T, dtype=np.intp)
-
-    def distances(self, places: Reals, pairs: Indices) -> tuple[Reals, Reals]:
-        """Of the pairs, and the unit vectors from their first elements to their second."""
-        apart = places.take(pairs[1], axis=0) - places.take(pairs[0], axis=0)
-        if self.is_ordered:
-            return apart[:, 0], np.ones_like(apart)
-        distances = np.sqrt(np.einsum("ij,ij->i", apart, apart))
-        return distances, apart / np.maximum(distances, 1e-12)[:, None]
 
     def confined(self, places: Reals) -> Reals:
         """The nearest places in the area."""
@@ -93,7 +83,7 @@ class Space:
             places = self.confined(places)
             if repair % 10 == 0:
                 pairs = self.pairs(places, self.least)
-            distances, units = self.distances(places, pairs)
+            distances, units = separations(places, pairs)
             if (overlap := self.least - distances.min(initial=self.least)) < best[1]:
                 best = places, overlap
             if overlap <= 0:
@@ -103,13 +93,11 @@ class Space:
         return best
 
     def _repaired_line(self, places: Reals) -> Reals:
-        """What each element has to spare over the tightest line must rise along it."""
-        from scipy.optimize import isotonic_regression
-
+        """Ends that overhang are drawn in first, so that the other elements need not move."""
         tightest = self.least * (np.arange(len(places)) - (len(places) - 1) / 2)
         most = max(self.half_sizes[0] - tightest[-1], 0)
-        spare = np.clip(isotonic_regression(places[:, 0] - tightest).x, -most, most)
-        gaps = np.minimum(self.least + np.diff(spare), self.most)
+        spare = np.diff(np.clip(places[:, 0] - tightest, -most, most))
+        gaps = np.clip(self.least + spare, self.least, self.most)
         span = float(gaps.sum())
         wanted = min(max(span, self.least_span), 2 * self.half_sizes[0])
         room = (self.least if wanted < span else self.most) - gaps
@@ -128,6 +116,13 @@ class Space:
         sites = problem.variables.layout.positions.copy()
         sites[:, self.axes] += places
         return shares_of(problem.variables.layout, sites)
+
+
+def separations(places: Reals, pairs: Indices) -> tuple[Reals, Reals]:
+    """The pairs' distances, and the unit vectors from their first elements to their second."""
+    apart = places.take(pairs[1], axis=0) - places.take(pairs[0], axis=0)
+    distances = np.sqrt(np.einsum("ij,ij->i", apart, apart))
+    return distances, apart / np.maximum(distances, 1e-12)[:, None]
 
 
 def on_elements(forces: Reals, pairs: Indices, count: int) -> Reals:
