@@ -31,12 +31,17 @@ TRADE = {key: TAPER[key] for key in ("array", "vary")} | {
 POLISHED = TRADE | {"solver": {"population": 8, "evaluations": 12_000}}
 SPACING = TAPER | {"vary": {"spacing": [0.4, 0.9], "symmetric": True}}
 THINNING = TAPER | {"array": {"layout": "linear", "count": 24}, "vary": {"active": 16}}
+POSITIONS = TAPER | {
+    "vary": {"position": {"x": [-2, 2], "y": [0, 0]}},
+    "limits": {"least_spacing": {"min": 0.4}},
+}
 CALLS = {
     "tolerance": (bs.tolerance, TAPER, {"trials": 1000}),
     "cmaes": (bs.design, TAPER, {"method": "cmaes", "evaluations": 600}),
     "fuzzy-pso": (bs.design, TAPER, {"method": "fuzzy-pso", "evaluations": 600}),
     "reference": (bs.design, TAPER, {"method": "de", "evaluations": 90, "backend": "reference"}),
     "spacing": (bs.design, SPACING, {"evaluations": 600}),
+    "positions": (bs.design, POSITIONS, {"evaluations": 1500}),
     "thinning": (bs.design, THINNING, {"evaluations": 1_000_000}),
     "compare": (bs.compare, TAPER, {"methods": "ga,jaya", "runs": 4, "evaluations": 200}),
     "nsga2": (bs.tradeoff, POLISHED, {}),

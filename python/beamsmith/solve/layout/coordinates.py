@@ -18,7 +18,7 @@ class Places:
         self._symmetry, self._axes = symmetry, len(space.axes)
 
     def of(self, places: Reals) -> Reals:
-        return places[self._symmetry.members[0]].ravel()
+        return np.ravel(places[self._symmetry.members[0]])
 
     def places(self, values: Reals) -> Reals:
         return self._symmetry.expanded(values.reshape(-1, self._axes))
