@@ -14,7 +14,10 @@ import beamsmith as bs
 import cone
 import sweeps
 import wires
+from beamsmith.api.loading import load_problem
 from beamsmith.kernels.backend import Backend
+from beamsmith.solve import dispatch
+from beamsmith.solve.run import Run
 
 PICTURE = Path(__file__).resolve().parents[1] / "docs" / "images" / "scaling.png"
 Job = Callable[[], object]
@@ -50,6 +53,39 @@ def cone_program(count: int) -> Job:
     return solve
 
 
+def proven_design(spec: dict[str, object]) -> Job:
+    def solve() -> None:
+        problem = load_problem(spec | {"goal": {"minimize": "sidelobe_db"}}, threads=1)
+        found = dispatch.solve(problem, Run.of(problem))
+        if not found.assessment.value - found.bound < 0.05:
+            raise SystemExit(f"{spec} ended at {found.assessment.value}, above {found.bound}")
+
+    return solve
+
+
+def taper(count: int) -> Job:
+    side = math.isqrt(count)
+    return proven_design(
+        {
+            "array": {"layout": "planar", "count": [side, side]},
+            "element": {"kind": "cosine", "exponent": 0.75},
+            "beam": {"width_deg": 384 / side},
+            "vary": {"amplitude": [0, 1]},
+        }
+    )
+
+
+def complex_line(count: int) -> Job:
+    return proven_design(
+        {
+            "array": {"layout": "linear", "count": count},
+            "beam": {"theta": 20, "width_deg": 400 / count},
+            "vary": {"amplitude": [0, 1], "phase_deg": [-180, 180]},
+            "mask": [{"theta": [40, 45], "max_db": -60}],
+        }
+    )
+
+
 def dipoles(count: int) -> Job:
     return partial(wires.solve, wires.half_wave_array(irregular=True, count=count))
 
@@ -59,6 +95,8 @@ JOBS: dict[str, tuple[Callable[[int], Job], tuple[int, ...]]] = {
     "Sweep, irregular": (irregular_sweep, (16, 100, 256, 1024, 10_000, 100_000)),
     "PSO search": (search, (16, 100, 256, 1000, 2500)),
     "Cone program": (cone_program, (16, 100, 256, 1000, 2500)),
+    "Proven taper": (taper, (256, 1024, 4096, 16_384)),
+    "Complex weights on a line": (complex_line, (100, 1000)),
     "Coupled dipoles": (dipoles, (16, 100, 256, 500, 1000)),
 }
 
@@ -86,7 +124,7 @@ def draw(curves: dict[str, list[tuple[int, float, float]]]) -> None:
 
     figure = Figure(figsize=(9, 3.8), layout="constrained")
     time, memory = figure.subplots(1, 2, sharex=True)
-    for (name, points), marker in zip(curves.items(), "os^Dv", strict=False):
+    for (name, points), marker in zip(curves.items(), "os^DvPX", strict=False):
         sizes, seconds, mebibytes = zip(*points, strict=True)
         time.loglog(sizes, seconds, marker=marker, markersize=4, label=name)
         memory.loglog(sizes, mebibytes, marker=marker, markersize=4)
@@ -97,7 +135,7 @@ def draw(curves: dict[str, list[tuple[int, float, float]]]) -> None:
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
             axis.set_minor_formatter(NullFormatter())
-    figure.legend(loc="outside upper center", ncols=len(curves), frameon=False)
+    figure.legend(loc="outside upper center", ncols=4, frameon=False)
     PICTURE.parent.mkdir(exist_ok=True)
     figure.savefig(PICTURE, dpi=90)
 

@@ -55,9 +55,9 @@ def read_table(table: Path) -> list[dict[str, str]]:
 def read_rows() -> list[dict[str, str]]:
     if not SHARED.is_dir():
         return read_table(HERE / "targets.csv")
-    arrays = read_table(SHARED / "arrays" / "targets.csv")
-    beams = [row for row in arrays if row["kind"] == "beams"]
-    return read_table(SHARED / "problems" / "targets.csv") + beams
+    return [
+        row for name in ("problems", "arrays") for row in read_table(SHARED / name / "targets.csv")
+    ]
 
 
 def source_of(row: dict[str, str]) -> Path | str | None:
@@ -68,12 +68,13 @@ def source_of(row: dict[str, str]) -> Path | str | None:
 
 
 def judge(row: dict[str, str], outcome: Outcome, seconds: float) -> Trial:
-    measured, goal, target = outcome.assessment, outcome.problem.goal, float(row["target"])
+    measured, goal = outcome.assessment, outcome.problem.goal
     value = measured.figure(goal.name if goal else "sidelobe_db")
     worst = measured.value if len(outcome.problem.ratios) > 1 else None
-    if row["kind"] == "beams" and goal:
+    if "group" in row and goal:
         value, worst = measured.value_of(goal), None
     close = outcome.bound is not None and abs(value - outcome.bound) <= CLOSE_BOUND_DB
+    target = float(row["target"] or value)  # such a row must come close to its own bound
     hopeless = row["proof"] == "impossible"
     faults = {
         "target missed": (goal.sign if goal else 1) * (value - target) > NEAREST_DB * hopeless,

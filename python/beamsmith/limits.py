@@ -40,7 +40,13 @@ SWEEP_FREQUENCIES = Limit("frequencies in a sweep", 10_000)
 SWEEP_ENTRIES = Limit("S-parameters in a sweep (frequencies × ports²)", 2_000_000)
 PAIR_TERMS = Limit("pair terms in a generation (population² × variables)", 1_000_000_000)
 POPULATION = Limit("members in a population", 100_000)
-CONVEX_WEIGHTS = Limit("weights for the convex method", 3_000)
+CONVEX_WEIGHTS = Limit("weights for the convex method", 70_000)
+DENSE_WEIGHTS = Limit(
+    "weights for dense cone programs",
+    3_000,
+    " of this kind; more need ideal elements that face one way, `width_deg`, no limit on a "
+    "beamwidth, no lower mask, and phases that are fixed or wholly free",
+)
 
 FILE_BYTES = Limit("bytes in a file", 500_000_000)
 SPEC_CHARACTERS = Limit("characters in a spec", 20_000_000)

@@ -89,7 +89,8 @@ JOBS = {
         lambda n: bs.design(array(**WISHES, solver={"population": 12_000}), method="gsa")
     ],
     "POPULATION": [lambda n: bs.design(array(**WISHES, solver={"population": n}), method="de")],
-    "CONVEX_WEIGHTS": [lambda n: bs.design(array(min(n, 4000), **WISHES), method="convex")],
+    "CONVEX_WEIGHTS": [lambda n: bs.design(array(min(n, 80_000), **WISHES), method="convex")],
+    "DENSE_WEIGHTS": [lambda n: bs.design(array(min(n, 4000), **WISHES), method="convex")],
     "FILE_BYTES": [lambda n: bs.analyze(file("large.toml", size=min(n, 2 * 10**9)))],
     "SPEC_CHARACTERS": [lambda n: bs.analyze(file("long.toml", "#" * min(n, 30_000_000)))],
     "NESTING": [

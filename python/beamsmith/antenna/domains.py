@@ -21,6 +21,7 @@ from beamsmith.arrays import Flags, Reals
 
 FEWEST_SAMPLES = 9
 _ROUNDING = 1e-14
+_SAME_DIRECTION = 1e-7  # radians; a chart loses half its digits at the horizon
 _RADIAN = math.degrees(1)
 _CUT_INSTEAD = (
     '; if they are right, give `theta` and region = "elevation" in [beam] for a cut through the '
@@ -40,6 +41,16 @@ class Domain(ABC):
     @abstractmethod
     def angles(self, points: Reals) -> tuple[Reals, Reals]:
         """θ and φ of chart points."""
+
+    @abstractmethod
+    def chart(self, vectors: Reals) -> Reals:
+        """The chart points of unit vectors (n, 3)."""
+
+    def locate(self, vectors: Reals) -> tuple[Flags, tuple[Reals, Reals]]:
+        """Which of these directions it holds, and their θ and φ as it writes them."""
+        points = self.chart(vectors)
+        misses = unit_vectors(*self.angles(self.confine(points))) - vectors
+        return np.linalg.norm(misses, axis=1) < _SAME_DIRECTION, self.angles(points)
 
     @property
     def normal(self) -> Reals | None:
@@ -72,6 +83,14 @@ class Box(Domain):
 
     def angles(self, points: Reals) -> tuple[Reals, Reals]:
         return points[:, 0], points[:, 1]
+
+    def chart(self, vectors: Reals) -> Reals:
+        """θ may be negative or past 180°, so each direction has two forms. It takes the nearer."""
+        middle, (theta, phi) = np.mean([self.theta_deg, self.phi_deg], axis=1), angles_of(vectors)
+        forms = np.array([[theta, phi], [-theta, phi + 180]]).mT
+        forms = middle + (forms - middle + 180) % 360 - 180
+        misses = [unit_vectors(*self.confine(form).T) - vectors for form in forms]
+        return np.asarray(forms[np.linalg.norm(misses, axis=2).argmin(0), np.arange(len(theta))])
 
     @property
     def normal(self) -> Reals | None:
@@ -146,7 +165,6 @@ class Sky(Domain):
         )
 
     def chart(self, vectors: Reals) -> Reals:
-        """The chart points of unit vectors (n, 3)."""
         alpha, bearing = np.radians(angles_of(vectors @ self._frame.T))
         radius = np.degrees(np.sin(self._curl * alpha) / self._curl)
         return np.column_stack([radius * np.cos(bearing), radius * np.sin(bearing)])
@@ -192,6 +210,9 @@ class Footprint(Domain):
 
     def angles(self, points: Reals) -> tuple[Reals, Reals]:
         return angles_of(self.plane.vectors(np.radians(points)))
+
+    def chart(self, vectors: Reals) -> Reals:
+        return np.degrees(self.plane.cosines(vectors))
 
     def contains(self, cosines: Reals) -> Flags:
         """By the number of edges that a ray toward +u crosses."""

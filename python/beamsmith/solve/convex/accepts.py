@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from beamsmith import limits
 from beamsmith.plan import primitives as of
 from beamsmith.plan.figures import Figure
 from beamsmith.problem.problem import Problem
@@ -50,9 +49,13 @@ def accepted_side(figure: Figure) -> int:
     )
 
 
+def held_ratio(figure: Figure) -> of.Primitive:
+    """What a program makes small in order to hold an accepted figure."""
+    return figure.primitive if accepted_side(figure) > 0 else _inverse(figure.primitive)
+
+
 def cone_ratio(figure: Figure, case: LinearCase) -> ConeRatio:
-    """The ratio that a program makes small in order to hold an accepted figure."""
-    form = _cone_form(figure.primitive) or _cone_form(_inverse(figure.primitive))
+    form = _cone_form(held_ratio(figure))
     assert form
     return form(case)
 
@@ -84,8 +87,8 @@ def is_left_out(requirement: Requirement) -> bool:
     )
 
 
-def weights_obstacle(problem: Problem) -> str | None:
-    """Why the convex method cannot find this problem's weights for any one geometry, if so."""
+def why_not_convex(problem: Problem) -> str | None:
+    """What keeps this problem's weights out of cone programs of any size, if anything."""
     variables, goal = problem.variables, problem.goal
     if variables.active >= 0 or variables.amplitude_step_db or variables.phase_step_deg:
         return "it needs continuous weights, without `active`, `phase_bits` or `amplitude_step_db`"
@@ -101,13 +104,4 @@ def weights_obstacle(problem: Problem) -> str | None:
     figure = goal and goal.figure
     if goal and goal.sign != (figure and (accepted_side(figure) or shapes_the_program(figure))):
         return f"it cannot {'maximize' if goal.maximize else 'minimize'} {goal.name}"
-    if len(problem.antenna.driven) > limits.CONVEX_WEIGHTS.most:
-        return f"it takes at most {limits.CONVEX_WEIGHTS.most:,} weights"
     return None
-
-
-def obstacle(problem: Problem) -> str | None:
-    """Why the convex method cannot take this problem, or None if it can."""
-    if problem.geometry_varies:
-        return "it needs a fixed geometry, so `spacing`, `length` and `symbols` cannot vary"
-    return weights_obstacle(problem)

@@ -1,4 +1,4 @@
-"""The convex method from end to end: the design, and what can be proven about it."""
+"""Dense cone programs from end to end: the design, and what can be proven about it."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,7 +11,7 @@ from beamsmith.problem.antenna import Hardware
 from beamsmith.problem.assessment import Assessment
 from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
-from beamsmith.solve.convex.accepts import figure_at, is_left_out, obstacle, weights_obstacle
+from beamsmith.solve.convex.accepts import figure_at, is_left_out
 from beamsmith.solve.convex.attempts import Attempt, best_attempt
 from beamsmith.solve.convex.diagnosis import Diagnosis, diagnose
 from beamsmith.solve.convex.formulation import Formulation
@@ -29,16 +29,8 @@ def _options(problem: Problem) -> Options:
     return Options(10 ** (problem.spec.solver.least_noise_gain_db / 10))
 
 
-def best_weights(problem: Problem, geometry: Hardware, *, closeness_db: float = 0.01) -> Hardware:
-    """`geometry` with the best weights for its positions and lengths, or else the nearest ones.
-
-    Nothing is proven, and the goal is settled only to `closeness_db`. It needs a problem without a
-    `weights_obstacle`.
-    """
-    if reason := weights_obstacle(problem):
-        raise InputError(f"the convex method does not apply: {reason}")
-    options = replace(_options(problem), closeness=10 ** (closeness_db / 20) - 1)
-    return best_attempt(problem, geometry, options).hardware
+def dense_weights(problem: Problem, geometry: Hardware, closeness: float) -> Hardware:
+    return best_attempt(problem, geometry, replace(_options(problem), closeness=closeness)).hardware
 
 
 def _bound(found: Attempt) -> float | None:
@@ -60,17 +52,6 @@ def _route(form: Formulation) -> str:
     constraints = [*form.goal, *form.constraints([*form.limits, *form.shapes])]
     moving = form.shapes or any(constraint.ratio.exact() is None for constraint in constraints)
     return "a sequence of cone programs" if moving else "a cone program, exchanging directions"
-
-
-def _notes(found: Attempt, outcome: Outcome) -> tuple[str, ...]:
-    notes = [
-        f"the convex method cannot aim at this limit on {check.requirement.name}; a search can"
-        for check in outcome.assessment.checks
-        if not check.met and is_left_out(check.requirement) and not outcome.impossible
-    ]
-    if found.iterate.noise_gain_binds:
-        notes.append(HELD_BACK)
-    return tuple(notes)
 
 
 def _check_known(found: Assessment) -> None:
@@ -97,11 +78,19 @@ def _impossible_spacings(outcome: Outcome) -> Iterator[str]:
                 yield limit.name
 
 
-def convex_design(problem: Problem, run: Run) -> Outcome:
-    if reason := obstacle(problem):
-        raise InputError(
-            f'[solver]: the convex method does not apply: {reason}; use method = "auto"'
-        )
+def with_notes(outcome: Outcome) -> Outcome:
+    """Adds what is known of the limits that the programs left out."""
+    if name := next(_impossible_spacings(outcome), None):
+        return replace(outcome, bound=None, impossible=True, conflict=(name,))
+    notes = [
+        f"the convex method cannot aim at this limit on {check.requirement.name}; a search can"
+        for check in outcome.assessment.checks
+        if not check.met and is_left_out(check.requirement) and not outcome.impossible
+    ]
+    return replace(outcome, notes=(*notes, *outcome.notes))
+
+
+def dense_design(problem: Problem, run: Run) -> Outcome:
     plain = _options(problem)
     geometry = problem.decode(problem.start_point)
     rounds: list[Iterate] = []
@@ -138,6 +127,4 @@ def convex_design(problem: Problem, run: Run) -> Outcome:
             conflict=diagnosis.conflict,
             advice=tuple(diagnosis.advice),
         )
-    if name := next(_impossible_spacings(outcome), None):
-        outcome = replace(outcome, bound=None, impossible=True, conflict=(name,))
-    return replace(outcome, notes=_notes(found, outcome))
+    return replace(outcome, notes=(HELD_BACK,) * bool(found.iterate.noise_gain_binds))

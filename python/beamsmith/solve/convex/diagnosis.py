@@ -46,7 +46,7 @@ class Diagnosis:
         return found
 
 
-def _achievable_limit(requirement: Requirement, found: Assessment) -> Iterator[str]:
+def achievable_limit(requirement: Requirement, found: Assessment) -> Iterator[str]:
     """Advice from a design that misses only this requirement, rounded to the side that works."""
     missed = [check for check in found.checks if not check.met]
     if [check.requirement for check in missed] == [requirement] and math.isfinite(
@@ -82,7 +82,7 @@ def _trade(near: Attempt, diagnosis: Diagnosis, options: Options) -> list[str]:
             tight = tightest(problem, near.hardware, requirement, _ANGLE_STEP_DEG, options)
             found = tight.hardware if tight else None
         if found:
-            diagnosis.advice += _achievable_limit(requirement, diagnosis.consider(found))
+            diagnosis.advice += achievable_limit(requirement, diagnosis.consider(found))
     return conflict
 
 
