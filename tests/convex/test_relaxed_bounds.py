@@ -17,7 +17,7 @@ from beamsmith.solve.bounds.proving import proven_floors
 from beamsmith.solve.convex.factorization import evenest_weights
 from beamsmith.solve.dispatch import solve
 from beamsmith.solve.run import Monitor, Run
-from line_specs import COMPLEX, REAL, at_most, dolph_fnbw_deg, line
+from line_specs import COMPLEX, REAL, at_most, dolph_fnbw_deg, dolph_width_deg, line
 
 SYMMETRIC = {"symmetric": True}
 DIRECTIVITY = {"maximize": "directivity_dbi"}
@@ -216,6 +216,12 @@ def test_phases_alone_have_a_bound(vary, method):
     found = bs.design(spec, method=method, evaluations=3_000)
     free = bs.design(spec | {"vary": COMPLEX})
     assert free.bound - 0.05 <= found.bound <= found.value
+
+
+def test_hundreds_of_phase_shifters_are_bounded_by_dolph_chebyshev():
+    spec = line(220, {"width_deg": dolph_width_deg(220, -25)}, {"phase_deg": [-40, 40]})
+    problem = loaded(spec)
+    assert -25.05 < bound_db(Assessment(problem, problem.given)) <= -25
 
 
 def test_a_range_for_active_is_bounded_at_its_least_count():

@@ -28,6 +28,7 @@ from beamsmith.solve.convex.sequence import Constraint
 
 # The least field at an end for which a range gives a bound. Limits are loosened by as much.
 _LEAST_END = 0.8
+_CLOSE_END = 0.998
 _NARROWEST = 1e-3  # lobes
 
 
@@ -64,19 +65,26 @@ def difference_share(
         case.beam_rows = independent(block)[None]
         return proven_floor(loose, pushed, x, value / _LEAST_END, enough * value) / value
 
-    def share_of(ends_deg: tuple[float, float]) -> float:
+    @cache
+    def least_end(ends_deg: tuple[float, float]) -> float:
+        """The field that one end has if the peak is in this range. Infinite if it cannot be."""
         if ends_deg[1] - ends_deg[0] > lobe_deg:
             return 0.0
         blocks = fields(nodes_deg(*ends_deg))
         if most_derivative(blocks, 0, region.most) < 1:
-            return 1.0
-        end = 1 - most_derivative(blocks, 2, region.most) / 2
-        return min(end * min(map(share_at, ends_deg)), 1) if end >= _LEAST_END else 0.0
+            return np.inf
+        return 1 - most_derivative(blocks, 2, region.most) / 2
+
+    def share_of(ends_deg: tuple[float, float]) -> float:
+        if not _LEAST_END <= (end := least_end(ends_deg)) <= 1:
+            return float(end > 1)
+        return min(end * min(map(share_at, ends_deg)), 1)
 
     def halves(ends_deg: tuple[float, float]) -> list[tuple[float, float]]:
         (low, high), middle = ends_deg, sum(ends_deg) / 2
         spent = share_at.cache_info().misses > programs or high - low < _NARROWEST * lobe_deg
-        return [] if spent else [(low, middle), (middle, high)]
+        # Halving can regain no more than the range's own length has lost.
+        return [] if spent or least_end(ends_deg) > _CLOSE_END else [(low, middle), (middle, high)]
 
     whole = 0.0, 360.0 if cut.periodic else cut.high_deg
     return least_over_branches(

@@ -25,6 +25,7 @@ from beamsmith.solve.convex import convex_design, obstacle
 from beamsmith.solve.convex.accepts import accepted_side, figure_at, level_of
 from beamsmith.solve.convex.autocorrelation import PowerProgram, is_even_line
 from beamsmith.solve.convex.formulation import Formulation
+from beamsmith.solve.convex.routes import large_problem
 from beamsmith.solve.convex.sequence import LEAST_RATIO
 from beamsmith.solve.run import Run
 
@@ -145,7 +146,8 @@ def _convex_floor(problem: Problem, run: Run) -> float:
         return 0.0
     if all(part.beams[k].is_difference for k in part.goal.beams or range(len(part.beams))):
         return 0.0
-    if part.variables.dimension > _MOST_UNKNOWNS:
+    is_small = part.variables.dimension <= _MOST_UNKNOWNS
+    if not (is_small or large_problem(part, part.decode(part.start_point))):
         return 0.0
     inner = Run("convex", run.seed, monitor=run.monitor)
     bound = convex_design(part, inner).bound

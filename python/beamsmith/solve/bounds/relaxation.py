@@ -12,6 +12,7 @@ from beamsmith.problem.problem import Problem
 from beamsmith.problem.requirements import Requirement
 from beamsmith.problem.variables import Numbering
 from beamsmith.solve.convex import obstacle
+from beamsmith.solve.convex.routes import MOST_FOR_DENSE
 
 
 def relaxed(problem: Problem, beam: int) -> Problem:
@@ -31,10 +32,10 @@ def _continuous(problem: Problem) -> Problem:
     variables, hardware = problem.variables, problem.decode(problem.start_point)
     amplitude, phase, working = *variables.blocks[:2], variables.working
     is_free = amplitude.variable[0, working] >= 0
-    ends = [
-        *hardware.amplitude[0, working][~is_free],
-        *(amplitude.low, amplitude.high) * any(is_free),
-    ]
+    ends = hardware.amplitude[0, working][~is_free].tolist()
+    ends += [amplitude.low, amplitude.high] if is_free.any() else []
+    if phase.varies and len(working) > MOST_FOR_DENSE:  # fast transforms need a whole turn
+        phase, ends = replace(phase, low=-180.0, high=180.0), [0.0, 1.0]
     low, high = min(*ends, 1.0), max(*ends, -1.0)
     if low < 0:
         low, high = -1.0, 1.0
