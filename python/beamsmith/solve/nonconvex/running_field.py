@@ -1,6 +1,7 @@
 """The sampled field of an ideal array in one case, kept up to date as a few weights change.
 
 Nothing here has a size of elements × directions. Single precision serves, since it only ranks.
+Products avoid BLAS, whose threads would cost more than sums so small.
 """
 
 from dataclasses import dataclass
@@ -89,7 +90,9 @@ class RunningField:
             return
         for element in changed:
             change = np.complex64(weights[element] - self.weights[element])
-            self._factor += change * _phasors(self._places[:, element] @ self._towards)
+            self._factor += change * _phasors(
+                np.einsum("a,as", self._places[:, element], self._towards)
+            )
         self.weights = weights
 
     @property
@@ -126,13 +129,17 @@ class RunningField:
 
     def phasors(self, elements: Indices, samples: Indices) -> Complexes:
         """(elements, samples)"""
-        return _phasors(self._places[:, elements].T @ self._towards[:, samples])
+        return _phasors(
+            np.einsum(
+                "ae,as", self._places.take(elements, axis=1), self._towards.take(samples, axis=1)
+            )
+        )
 
     def adjoint(self, samples: Indices, strengths: Complexes) -> Complexes:
         """For each element, the sum over these samples of strength × phasor."""
         count, strengths = len(self._positions), strengths.astype(np.complex64)
         if count * len(samples) <= _MOST_SUMMED:
-            return self.phasors(np.arange(count), samples) @ strengths
+            return np.asarray(np.einsum("es,s", self.phasors(np.arange(count), samples), strengths))
         if self._backend.name != "core" or not len(self._places):
             sources, wide = self._vectors[samples], strengths.astype(np.complex128)
             return array_factor(sources, wide, self._positions, self._backend)

@@ -20,6 +20,7 @@ from beamsmith.solve.nonconvex.steps import Steps, split_levels
 
 SHORTLIST = 64
 _PAIRS_CHECKED = 8
+_BLOCK = 56
 _LONGEST_REST = 5  # in moves
 # A ceiling lies under the level that is aimed at by one of these shares of it. Which serves best
 # depends on how many lobes contend, so the search tries each.
@@ -40,6 +41,14 @@ class Position:
     reached: Reals  # (constraints,) the best recent height of each one's highest lobe
     penalties: Reals  # (constraints,) their weights in the energy
     batch: int  # how many changes to try at once
+
+
+def _gram(rows: Reals, weights: Reals) -> Reals:
+    """rows · diag(weights) · rowsᵀ, in blocks too small for BLAS to share between threads."""
+    blocks = np.zeros((2, len(rows), -(-len(weights) // _BLOCK) * _BLOCK), dtype=np.float32)
+    blocks[0, :, : len(weights)], blocks[1, :, : len(weights)] = rows * weights, rows
+    left, right = blocks.reshape(2, len(rows), -1, _BLOCK).swapaxes(1, 2)
+    return np.asarray((left @ right.swapaxes(1, 2)).sum(axis=0))
 
 
 class _Case:
@@ -255,14 +264,13 @@ class TabuSearch:
 
         def energies(added: Complexes) -> Reals:
             over = np.maximum(excess + signs * (np.abs(sizes + added) - sizes), 0)
-            return np.asarray(over**2 @ penalties)
+            return np.asarray(np.einsum("cl,l", over**2, penalties))
 
         # A pair's energy is estimated to second order, and summed exactly for the best few.
-        alone, radial, across = energies(effects), effects.real.copy(), effects.imag.copy()
-        bends = penalties * np.clip(0.5 + excess / (2 * self._change), 0, 1)
-        cross = (radial * bends) @ radial.T
-        cross += (across * (penalties * signs * np.clip(excess / (sizes + 1e-20), 0, 1))) @ across.T
-        pairs = alone[:, None] + alone + 2 * cross
+        along = penalties * np.clip(0.5 + excess / (2 * self._change), 0, 1)
+        across = penalties * signs * np.clip(excess / (sizes + 1e-20), 0, 1)
+        bends, alone = np.column_stack([along, across]).ravel(), energies(effects)
+        pairs = alone[:, None] + alone + 2 * _gram(effects.view(effects.real.dtype), bends)
         gained = np.append(((moved - position.levels) * self._is_switch)[chosen], 0)
         first, second = np.nonzero(np.triu(gained[:, None] == -gained, 1))
         if not len(first):
