@@ -21,6 +21,7 @@ _MOVES_IN_A_STAGE = 100
 _TRYING_SHARE = 0.2  # of the stages, which take a depth at random
 _WORK = 2e10
 _FEWEST_MOVES_PER_VARIABLE, _MOST_MOVES_PER_VARIABLE = 0.25, 20
+_FEWEST_STAGES, _CLEAR_MISS = 8, 0.5  # after which a search may give up, and by how many dB
 _JUDGED_SLOWNESS = 10  # of a move that the whole cost judges
 
 
@@ -126,11 +127,19 @@ class Exchanges:
             search.restart(random, DEPTHS[depth])
             moves = min(_MOVES_IN_A_STAGE, (last - run.used - 1) // (SHORTLIST + judged))
             scores[depth] = self._stage(moves, judged=judged)
-            ended = moves < _MOVES_IN_A_STAGE or state.finished()
+            ended = moves < _MOVES_IN_A_STAGE or state.finished() or self._is_hopeless(first)
             if not run.interrupted and (run.checkpoint.due or (ended and run.checkpoint.remembers)):
                 kept = {"position": asdict(search.position), "scores": scores.copy()}
                 run.checkpoint.keep(key, kept | self._progress() | {"ended": ended})
             state.report(run.used - first)
+
+    def _is_hopeless(self, first: int) -> bool:
+        """Whether the limits are still far off, and the latter half of the run gained little."""
+        run, miss = self._state.run, self._best.violation
+        if run.evaluations or run.used - first < _FEWEST_STAGES * _MOVES_IN_A_STAGE * SHORTLIST:
+            return False
+        halfway = (each.violation for when, each in self._found if 2 * when <= first + run.used)
+        return miss > _CLEAR_MISS + 3 * (min(halfway, default=math.inf) - miss)
 
     def _progress(self) -> dict[str, object]:
         kept = [*self._found, (self._state.run.used, self._latest)]
