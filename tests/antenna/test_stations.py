@@ -37,6 +37,10 @@ def test_that_region_gives_the_figures_near_the_beam():
     assert measured.figures.directivity_dbi is None
 
 
+def test_a_tolerance_study_of_a_station():
+    bs.tolerance(STATION | CUT, amplitude_db=0.5, trials=2)
+
+
 def test_a_design_cannot_ask_for_the_power_that_is_unknown():
     spec = STATION | CUT | THINNED | {"goal": {"maximize": "directivity_dbi"}}
     with pytest.raises(bs.InputError, match="leave directivity and gain out"):

@@ -11,7 +11,7 @@ from beamsmith.antenna.elements import Element, Isotropic
 from beamsmith.antenna.horizons import Horizons
 from beamsmith.antenna.model import Model
 from beamsmith.antenna.orientation import Oriented
-from beamsmith.antenna.quadrature import merge_nodes, sphere_rule_parts
+from beamsmith.antenna.quadrature import WIDEST_STATION, merge_nodes, sphere_rule_parts
 from beamsmith.antenna.sweep import array_factor
 from beamsmith.arrays import Complexes, Reals
 from beamsmith.kernels.backend import Backend
@@ -105,7 +105,8 @@ class IdealArray(Model):
 
     def radiated_power(self, weights: Complexes) -> float:
         positions, power = self._positions, 0.0
-        if self._is_vast and self.element == Isotropic() and len(weights) <= _MOST_IN_PAIRS:
+        in_pairs = self._is_vast and self.element == Isotropic() and len(weights) <= _MOST_IN_PAIRS
+        if in_pairs and np.ptp(positions, axis=0).max() <= WIDEST_STATION:
             for position, weight in zip(positions, weights, strict=True):
                 mutual = np.sinc(2 * np.linalg.norm(positions - position, axis=1))
                 power += (weight.conjugate() * (mutual @ weights)).real

@@ -20,6 +20,8 @@ _MOST_RADIANS_PER_PANEL = 150
 _FEWEST_NODES = 24
 _ENTRIES_AT_ONCE = 1 << 19
 _NODES_AT_ONCE = 1 << 20
+WIDEST_STATION = 20_000  # wavelengths, past which even the cuts of an area take gigabytes
+_TOO_WIDE = f"; only a line may be longer than {WIDEST_STATION:,} wavelengths"
 _NO_POWER = "; if they are right, leave directivity and gain out of the spec"
 
 
@@ -72,6 +74,8 @@ def sphere_rule_parts(
     polar, turn = (polar + 1) * math.pi / 2, (turn + 1) * math.pi / 2
     if not half_space:
         turn, turn_weights = np.concatenate([turn, -turn]), np.tile(turn_weights, 2)
+    if spans.max() > WIDEST_STATION:
+        limits.DIRECTIONS.check(len(polar) * len(turn), _TOO_WIDE)
     try:
         limits.DIRECTIONS.check(len(polar) * len(turn), _NO_POWER)
     except InputError as error:

@@ -85,6 +85,9 @@ class Assessment:
         return self.measurements[case].read(FIGURES[name])
 
     def figures(self, case: int = 0) -> dict[str, float]:
+        # What may have too many directions comes first, before the cuts take their memory.
+        if not self.measurements[case].beam.two_dimensional:
+            self.figure("directivity_dbi", case)
         return {name: self.figure(name, case) for name in FIGURES}
 
     @property

@@ -12,6 +12,7 @@ import numpy as np
 from beamsmith.antenna.beam import Beam
 from beamsmith.antenna.horizons import Horizons
 from beamsmith.antenna.pattern import Extent
+from beamsmith.antenna.quadrature import TooLargeToIntegrateError
 from beamsmith.arrays import Flags, Reals
 from beamsmith.kernels.cost import cost_kernels
 from beamsmith.plan.cost import Case, Plan
@@ -115,7 +116,10 @@ def _case(
     moves |= sampler.grid.directions * len(model.positions) > _MOST_TABULATED_FIELDS
     asked = ratio, sampler.directions, sampler.quantities
     request = FieldRequest(smallest, largest, largest, *asked, converged=True)
-    case = plan_case(problem, beam, model, sampler, request, moves=moves)
+    try:
+        case = plan_case(problem, beam, model, sampler, request, moves=moves)
+    except TooLargeToIntegrateError:  # the kernel has no closed form for the power
+        return None
     return None if isinstance(case.radiator, Remodelled) else case
 
 
