@@ -15,16 +15,19 @@ from beamsmith.solve.run import Run
 if TYPE_CHECKING:
     from beamsmith.solve.convex.large import LargeProblem
 
-# Up to here, in varied amplitudes times the root of the cases, dense programs are as fast.
+# Up to here, in varied amplitudes times the root of the cases, dense programs are as fast. Off a
+# lattice, transforms cost more and so the limit is four times as high.
 MOST_FOR_DENSE = 150
 
 
 def large_problem(problem: Problem, geometry: Hardware) -> "LargeProblem | None":
-    if len(problem.variables.amplitude.numbers) * math.sqrt(len(problem.cases)) <= MOST_FOR_DENSE:
+    size = len(problem.variables.amplitude.numbers) * math.sqrt(len(problem.cases))
+    if size <= MOST_FOR_DENSE:
         return None
     from beamsmith.solve.convex import large  # SciPy takes longer to load than a small solve
 
-    return large.large_problem(problem, geometry)
+    found = large.large_problem(problem, geometry)
+    return found if found and (found.array.lattice or size > 4 * MOST_FOR_DENSE) else None
 
 
 def weights_obstacle(problem: Problem) -> str | None:
