@@ -1,10 +1,12 @@
 """Drives headless Chromium through its DevTools pipe, which needs no package and no port."""
 
+import base64
 import json
 import os
 import select
 import shutil
 import subprocess
+import time
 
 from support import PLAIN_ENVIRONMENT
 
@@ -17,10 +19,11 @@ _FLAGS = (
     "--no-sandbox",  # containers have no user namespaces, and it opens only our own files
     "--no-first-run",
     "--disable-gpu",
+    "--enable-unsafe-swiftshader",  # pictures in three dimensions, with no graphics card
     "--disable-dev-shm-usage",
     "--disable-background-networking",
     "--disable-component-update",
-    "--host-resolver-rules=MAP * ~NOTFOUND",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 )
 
 
@@ -77,9 +80,10 @@ class Browser:
     def _heard(self, method):
         return [event["params"] for event in self._events if event["method"] == method]
 
-    def open(self, path):
+    def open(self, place):
+        """A file, or an address."""
         self._events.clear()
-        self.call("Page.navigate", url=path.as_uri())
+        self.call("Page.navigate", url=place if isinstance(place, str) else place.as_uri())
         while not self._heard("Page.loadEventFired"):
             self._receive()
 
@@ -88,7 +92,9 @@ class Browser:
         self.call("Emulation.setDeviceMetricsOverride", **size)
 
     def value(self, expression):
-        answer = self.call("Runtime.evaluate", expression=expression, returnByValue=True)
+        answer = self.call(
+            "Runtime.evaluate", expression=expression, returnByValue=True, awaitPromise=True
+        )
         assert "exceptionDetails" not in answer, answer
         return answer["result"].get("value")
 
@@ -98,6 +104,47 @@ class Browser:
 
     def point_at(self, x, y):
         self.call("Input.dispatchMouseEvent", type="mouseMoved", x=x, y=y)
+
+    def wait_until(self, condition):
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while not self.value(f"Boolean({condition})"):
+            assert time.monotonic() < deadline, f"never true: {condition}"
+            time.sleep(0.02)
+
+    def middle_of(self, selector):
+        return self.value(
+            f"""{{ const found = document.querySelector({json.dumps(selector)});
+            found.scrollIntoView({{ block: "nearest" }});
+            const box = found.getBoundingClientRect();
+            [box.x + box.width / 2, box.y + box.height / 2] }}"""
+        )
+
+    def drag(self, *places):
+        """With one place, a click."""
+        kinds = ["mousePressed", *["mouseMoved"] * (len(places) - 1), "mouseReleased"]
+        self.point_at(*places[0])
+        for kind, (x, y) in zip(kinds, [*places, places[-1]], strict=True):
+            self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
+
+    def click(self, selector):
+        self.drag(self.middle_of(selector))
+
+    def press(self, key, modifiers=0):
+        """Modifiers add up: Ctrl is 2 and Shift is 8."""
+        code = {"Enter": 13, "Tab": 9, "ArrowRight": 39}.get(key, 0)
+        for kind in ("keyDown", "keyUp"):
+            text = "\r" * (key == "Enter")
+            event = {"key": key, "windowsVirtualKeyCode": code, "modifiers": modifiers}
+            self.call("Input.dispatchKeyEvent", type=kind, text=text, **event)
+
+    def type_into(self, selector, text):
+        """In place of what it holds."""
+        self.value(f"document.querySelector({json.dumps(selector)}).select()")
+        self.value(f"document.querySelector({json.dumps(selector)}).focus()")
+        self.call("Input.insertText", text=text)
+
+    def screenshot(self):
+        return base64.b64decode(self.call("Page.captureScreenshot")["data"])
 
     @property
     def requests(self):

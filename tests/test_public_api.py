@@ -17,7 +17,8 @@ PUBLIC |= {f"wires.{name}": getattr(beamsmith.wires, name) for name in beamsmith
 COMMANDS = typer.main.get_command(app).commands
 # Users receive these, and never call their constructors.
 RESULTS = (
-    "Comparison Compromise Cost Design Figures Minimum ScannedDesign SweptDesign Tolerance Tradeoff"
+    "Comparison Compromise Cost Design Figures Minimum Progress ScannedDesign SweptDesign "
+    "Tolerance Tradeoff"
 )
 
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from beamsmith.api.impedance_matrix import impedance_matrix
     from beamsmith.api.measured import Design, Figures
     from beamsmith.api.minimize import Minimum, Optimizer, minimize
+    from beamsmith.api.progress import Progress
     from beamsmith.api.scan import ScannedDesign
     from beamsmith.api.sweep import SweptDesign
     from beamsmith.api.tolerance import Tolerance, tolerance
@@ -39,6 +40,7 @@ _MODULES = {
     "api.impedance_matrix": ("impedance_matrix",),
     "api.measured": ("Design", "Figures"),
     "api.minimize": ("Minimum", "Optimizer", "minimize"),
+    "api.progress": ("Progress",),
     "api.scan": ("ScannedDesign",),
     "api.sweep": ("SweptDesign",),
     "api.tolerance": ("Tolerance", "tolerance"),
@@ -57,6 +59,7 @@ __all__ = [
     "InputError",
     "Minimum",
     "Optimizer",
+    "Progress",
     "ScannedDesign",
     "Spec",
     "SweptDesign",

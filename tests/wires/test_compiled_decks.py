@@ -197,3 +197,17 @@ def test_a_tuned_deck_keeps_its_gain_in_nec2c(tmp_path):
     bs.export(best, tmp_path / "tuned.nec")
     gain_dbi = nec2c.gain_of_deck((tmp_path / "tuned.nec").read_text())
     assert gain_dbi == pytest.approx(best.figures.gain_dbi, abs=0.15)
+
+
+def test_a_spec_can_set_a_decks_symbols(tmp_path):
+    deck = PAIR.format(cards=FED)
+    (tmp_path / "deck.nec").write_text(deck)
+    (tmp_path / "other.nec").write_text(deck.replace("droop=20", "droop=35"))
+    array = {"layout": "nec", "path": tmp_path / "deck.nec"}
+    given = bs.analyze({"array": array | {"symbols": {"Droop": 35}}})
+    bs.export(given, tmp_path / "written.nec", format="deck")
+    given.save(tmp_path, report=False)
+    assert (tmp_path / "written.nec").read_text() == (tmp_path / "other.nec").read_text()
+    assert bs.load(tmp_path).figures == given.figures == bs.analyze(tmp_path / "other.nec").figures
+    with pytest.raises(bs.InputError, match=r"\[array\] symbols: unknown symbol `drop`"):
+        bs.analyze({"array": array | {"symbols": {"drop": 35}}})

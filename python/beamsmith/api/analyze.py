@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from beamsmith.api.loading import choose_backend, stored_file
 from beamsmith.api.measured import Design
+from beamsmith.api.progress import ProgressLike, watching
 from beamsmith.api.scan import ScannedDesign
 from beamsmith.api.sources import Band, inputs_of, load_outcome, name_of, over_band
 from beamsmith.api.sweep import SweptDesign
@@ -16,7 +17,6 @@ from beamsmith.files.design_file import read_design
 from beamsmith.files.spec_file import SpecLike
 from beamsmith.formats.atomic import check_writable, output_path
 from beamsmith.problem.spec.ground import GroundLike
-from beamsmith.report.progress import watching
 
 
 class _Options(TypedDict, total=False):
@@ -27,7 +27,7 @@ class _Options(TypedDict, total=False):
     threads: int | None
     backend: str
     report: bool
-    progress: bool
+    progress: ProgressLike
 
 
 @overload
@@ -68,7 +68,7 @@ def analyze(
     threads: int | None = None,
     backend: str = "core",
     report: bool = True,
-    progress: bool = False,
+    progress: ProgressLike = False,
 ) -> Design:
     """Measure an array as it is given, on its continuous pattern. Nothing varies.
 
@@ -98,8 +98,8 @@ def analyze(
         The compiled core, or its slower NumPy twin.
     report : bool
         Whether `output` also gets the pictures and the HTML page.
-    progress : bool
-        Whether to show progress while it runs.
+    progress : bool or callable
+        Whether to show a bar while it runs, or a function to call with each `Progress`.
 
     Returns
     -------

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from beamsmith.api.loading import load_problem
+from beamsmith.api.progress import ProgressLike, watching
 from beamsmith.api.result import ResultWithFiles
 from beamsmith.errors import InputError, blaming, warn
 from beamsmith.files.checkpoint import checkpointing
@@ -19,7 +20,6 @@ from beamsmith.problem.cautions import off_peak
 from beamsmith.problem.spec import Spec
 from beamsmith.report.blocks import Summary
 from beamsmith.report.comparison import comparison_page, comparison_summary
-from beamsmith.report.progress import watching
 from beamsmith.solve.methods import METHODS, find_method
 from beamsmith.study.cluster import chosen_executor
 from beamsmith.study.compare import run_comparison
@@ -130,7 +130,7 @@ def compare(
     threads: int | None = None,
     backend: str = "core",
     report: bool = True,
-    progress: bool = False,
+    progress: ProgressLike = False,
     resume: bool = False,
     executor: Executor | None = None,
     cluster: str | None = None,
@@ -160,8 +160,8 @@ def compare(
         The compiled core, or its slower NumPy twin.
     report : bool
         Whether `output` also gets the pictures and the HTML page.
-    progress : bool
-        Whether to show progress while it runs.
+    progress : bool or callable
+        Whether to show a bar while it runs, or a function to call with each `Progress`.
     resume : bool
         Whether to go on from the checkpoint that an interrupted run left in `output`.
     executor : concurrent.futures.Executor, optional

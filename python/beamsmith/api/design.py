@@ -5,11 +5,11 @@ from pathlib import Path
 
 from beamsmith.api.loading import load_problem
 from beamsmith.api.measured import Design
+from beamsmith.api.progress import ProgressLike, watching
 from beamsmith.errors import blaming, warn
 from beamsmith.files.checkpoint import checkpointing
 from beamsmith.files.saving import Inputs
 from beamsmith.files.spec_file import SpecLike, source_name
-from beamsmith.report.progress import watching
 from beamsmith.solve.dispatch import solve
 from beamsmith.solve.run import Run
 
@@ -25,7 +25,7 @@ def design(
     backend: str = "core",
     report: bool = True,
     resume: bool = False,
-    progress: bool = False,
+    progress: ProgressLike = False,
 ) -> Design:
     """Find the design that a spec asks for, or the nearest one if its limits are infeasible.
 
@@ -52,8 +52,8 @@ def design(
         Whether `output` also gets the pictures and the HTML page.
     resume : bool
         Whether to go on from the checkpoint that an interrupted run left in `output`.
-    progress : bool
-        Whether to show progress while it runs.
+    progress : bool or callable
+        Whether to show a bar while it runs, or a function to call with each `Progress`.
 
     Returns
     -------

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from beamsmith.api.measured import Design
+from beamsmith.api.progress import ProgressLike, watching
 from beamsmith.api.result import ResultWithFiles
 from beamsmith.api.sources import inputs_of, load_outcome, name_of
 from beamsmith.errors import InputError, blaming, warn
@@ -22,7 +23,6 @@ from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.spec import revised
 from beamsmith.problem.spec.values import between, coordinate, one_or_many, wavelengths
 from beamsmith.problem.wanted import build_requirements
-from beamsmith.report.progress import watching
 from beamsmith.solve.settings import whole_number
 from beamsmith.study.cluster import chosen_executor
 from beamsmith.study.tolerance.findings import Findings
@@ -161,7 +161,7 @@ def tolerance(
     threads: int | None = None,
     backend: str = "core",
     report: bool = True,
-    progress: bool = False,
+    progress: ProgressLike = False,
     resume: bool = False,
     executor: Executor | None = None,
     cluster: str | None = None,
@@ -200,8 +200,8 @@ def tolerance(
         The compiled core, or its slower NumPy twin.
     report : bool
         Whether `output` also gets the pictures and the HTML page.
-    progress : bool
-        Whether to show progress while it runs.
+    progress : bool or callable
+        Whether to show a bar while it runs, or a function to call with each `Progress`.
     resume : bool
         Whether to go on from the checkpoint that an interrupted run left in `output`.
     executor : concurrent.futures.Executor, optional

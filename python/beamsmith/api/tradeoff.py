@@ -12,6 +12,7 @@ from beamsmith import limits
 from beamsmith.api.arguments import reals
 from beamsmith.api.loading import choose_backend, load_problem, stored_file
 from beamsmith.api.measured import Design
+from beamsmith.api.progress import ProgressLike, watching
 from beamsmith.api.result import ResultWithFiles
 from beamsmith.arrays import Flags, Reals
 from beamsmith.errors import InputError, blaming, warn
@@ -26,7 +27,6 @@ from beamsmith.problem.problem import Problem
 from beamsmith.problem.spec import revised
 from beamsmith.report.blocks import Summary
 from beamsmith.report.front import front_page, front_summary
-from beamsmith.report.progress import watching
 from beamsmith.solve.run import Run
 from beamsmith.solve.settings import whole_number
 from beamsmith.study.cluster import chosen_executor
@@ -209,7 +209,7 @@ def tradeoff(
     threads: int | None = None,
     backend: str = "core",
     report: bool = True,
-    progress: bool = False,
+    progress: ProgressLike = False,
     resume: bool = False,
     executor: Executor | None = None,
     cluster: str | None = None,
@@ -244,8 +244,8 @@ def tradeoff(
         The compiled core, or its slower NumPy twin.
     report : bool
         Whether `output` also gets the pictures and the HTML page.
-    progress : bool
-        Whether to show progress while it runs.
+    progress : bool or callable
+        Whether to show a bar while it runs, or a function to call with each `Progress`.
     resume : bool
         Whether to go on from the checkpoint that an interrupted run left in `output`.
     executor : concurrent.futures.Executor, optional

@@ -14,6 +14,7 @@ from beamsmith.cli.compare import compare
 from beamsmith.cli.compromise import compromise
 from beamsmith.cli.design import design
 from beamsmith.cli.example import example
+from beamsmith.cli.explore import explore
 from beamsmith.cli.export import export
 from beamsmith.cli.output import BAD_INPUT
 from beamsmith.cli.streams import guard_streams
@@ -28,7 +29,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (design, analyze, compare, tradeoff, compromise, tolerance, export, example):
+for command in (
+    design,
+    analyze,
+    explore,
+    compare,
+    tradeoff,
+    compromise,
+    tolerance,
+    export,
+    example,
+):
     app.command()(command)
 
 

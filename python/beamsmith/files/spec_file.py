@@ -47,10 +47,10 @@ def read_spec(source: SpecLike) -> Spec:
             text, folder = read_text(source), Path(source).parent
             if (tables := tables_for(Path(source), text)) is not None:
                 return parse_spec(tables, folder)
-        return parse_spec(_parse_toml(text), folder)
+        return parse_spec(parse_toml(text), folder)
 
 
-def _parse_toml(text: str) -> dict[str, Any]:
+def parse_toml(text: str) -> dict[str, Any]:
     limits.SPEC_CHARACTERS.check(len(text))
     try:
         tables = tomllib.loads(text)

@@ -4,7 +4,7 @@ import codecs
 import hashlib
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -30,6 +30,17 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
 
 _digests: ContextVar[list[str] | None] = ContextVar("digests", default=None)
+_guard: ContextVar[Callable[[Path], Path] | None] = ContextVar("guard", default=None)
+
+
+@contextmanager
+def guarded_by(guard: Callable[[Path], Path]) -> Iterator[None]:
+    """Within the block, this thread reads the file that `guard` gives for a path. It may refuse."""
+    token = _guard.set(guard)
+    try:
+        yield
+    finally:
+        _guard.reset(token)
 
 
 @contextmanager
@@ -46,8 +57,10 @@ def digesting() -> Iterator[list[str]]:
 def read_bytes(path: str | Path) -> bytes:
     """The content of an ordinary file within the size limit."""
     path = Path(path)
+    guard = _guard.get() or Path
+    guard(path)  # before anything is learnt of the file
     try:
-        path = wanted_version(path)
+        path = guard(wanted_version(path))
         size = path.stat().st_size
         if not path.is_file():
             raise InputError(f"this is a {'folder' if path.is_dir() else 'device'}, not a file")

@@ -1,9 +1,11 @@
 """Arrays of `layout = "nec"`: the wires, feeds and frequency of a deck."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +20,7 @@ from beamsmith.errors import InputError, blaming, unknown
 from beamsmith.formats.nec.cards import assignment
 from beamsmith.formats.nec.deck import Deck, Soil
 from beamsmith.formats.nec.reader import run_cards, whole_cards
+from beamsmith.formats.nec.writer import revise_deck
 from beamsmith.formats.text import read_bytes, read_text
 from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 from beamsmith.kernels.backend import Backend
@@ -56,6 +59,12 @@ class DeckAntenna(Antenna):
         self._compiled: dict[object, CompiledDeck | None] = {}
         with blaming(table.path):
             self._cards = whole_cards(self.text)
+        if table.symbols:
+            with blaming("[array] symbols"):
+                values = {self._set_once(name): value for name, value in table.symbols.items()}
+            self.text = revise_deck(self.text, values, ())
+            self._cards = whole_cards(self.text)
+        with blaming(table.path):
             self._merging = self._lasting_merges(spec.vary.symbols) if spec.vary.symbols else None
             self._deck, self._wires = self.read({})
         self._hertz = spec.frequency_hz or self._deck.frequency_hz
@@ -108,19 +117,26 @@ class DeckAntenna(Antenna):
             self._latest = latest = dict(symbols), deck, deck_wires(deck, self._merging)
         return latest[1:]
 
+    @cached_property
+    def assignments(self) -> dict[str, list[tuple[int, str]]]:
+        """For each symbol, the line and the expression wherever the deck sets it."""
+        found = defaultdict(list)
+        for card in self._cards:
+            for name, expression in map(assignment, card.fields if card.name == "SY" else ()):
+                found[name].append((card.line, expression))
+        return dict(found)
+
+    def _set_once(self, name: str) -> str:
+        """Its name as the deck's reader writes it."""
+        if not (places := self.assignments.get(name := name.lower())):
+            raise unknown("symbol", name, self.assignments)
+        if len(places) > 1:
+            lines = f"lines {places[0][0]} and {places[1][0]}"
+            raise InputError(f"{lines} both set `{name}`; rename one")
+        return name
+
     def symbol(self, name: str, low: float, high: float) -> Symbol:
-        name = name.lower()
-        lines = [
-            card.line
-            for card in self._cards
-            if card.name == "SY"
-            for field in card.fields
-            if assignment(field)[0] == name
-        ]
-        if not lines:
-            raise unknown("symbol", name, self._deck.symbols)
-        if len(lines) > 1:
-            raise InputError(f"lines {lines[0]} and {lines[1]} both set `{name}`; rename one")
+        name = self._set_once(name)
         given = self._deck.symbols[name]
         nudged = self._deck
         with suppress(InputError):  # that value merely makes no antenna

@@ -25,7 +25,7 @@ class _Bar(Monitor):
 
 
 @contextmanager
-def watching(wanted: bool) -> Iterator[Monitor]:
+def progress_bar(wanted: bool) -> Iterator[Monitor]:
     """A monitor that draws a bar if that is wanted and someone is looking."""
     if not wanted or not (sys.stderr.isatty() or "ipykernel" in sys.modules):
         yield Monitor()

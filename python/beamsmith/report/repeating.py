@@ -26,7 +26,11 @@ def spec_section(spec: Spec, command: str, folder: Path | None = None) -> Sectio
 
 def spec_toml(spec: Spec, folder: Path | None = None) -> str:
     """With the overrides of the run, and only the keys that were given."""
-    return "\n".join(_lines(spec_tables(spec, folder))).strip()
+    return tables_toml(spec_tables(spec, folder))
+
+
+def tables_toml(tables: Mapping[str, Any]) -> str:
+    return "\n".join(_lines(tables)).strip()
 
 
 def _lines(tables: Mapping[str, Any]) -> Iterator[str]:

@@ -85,6 +85,14 @@ def _gap(outcome: Outcome, goal: Objective) -> str | None:
     return unit.written(max(gap, 10**-unit.digits))
 
 
+def bound_in_words(outcome: Outcome) -> str | None:
+    """Rounded to the side on which it stays true."""
+    if not (goal := outcome.problem.goal) or outcome.bound is None:
+        return None
+    unit = quantity(goal.name)
+    return unit.written(-goal.sign * _rounded_up(-goal.sign * outcome.bound, unit.digits))
+
+
 def requirement_label(requirement: Requirement) -> str:
     label = signed(quantity(requirement.figure.name).label)
     return label[:1].upper() + label[1:] + _in_beam(requirement)
@@ -170,10 +178,8 @@ def findings(outcome: Outcome) -> list[Fact]:
     if outcome.method and _is_squeezed(outcome):
         skirt = "side lobes are counted from `width_deg`, which lies on the main lobe's skirt here"
         found.append(("Note", f"{skirt}; it is usually 2 to 3 times the half-power width"))
-    if goal and outcome.bound is not None:
-        unit = quantity(goal.name)
-        safe = -goal.sign * _rounded_up(-goal.sign * outcome.bound, unit.digits)
-        found.append(("Bound", f"it is proven that no allowed design beats {unit.written(safe)}"))
+    if bound := bound_in_words(outcome):
+        found.append(("Bound", f"it is proven that no allowed design beats {bound}"))
     elif goal and outcome.method and outcome.assessment.met and outcome.problem.variables.dimension:
         found.append(("Bound", "none is proven, so a better design may exist"))
     if outcome.method:

@@ -72,7 +72,7 @@ def plot_wires(
     # Without a frequency the wires have no size in metres.
     in_metres = outcome.problem.antenna.frequency_hz is not None
     scale, unit = (LIGHT_SPEED_M_PER_S / model.frequency_hz, "m") if in_metres else (1.0, "λ")
-    pieces, amperes = _pieces(model, outcome)
+    pieces, amperes = current_pieces(model, outcome)
     pieces *= scale
 
     space.computed_zorder = False  # or the ground and the wires would hide the marks
@@ -106,7 +106,7 @@ def plot_wires(
     return cast("Axes", space)
 
 
-def _pieces(model: WireModel, outcome: Outcome) -> tuple[Reals, Complexes]:
+def current_pieces(model: WireModel, outcome: Outcome) -> tuple[Reals, Complexes]:
     """Short stretches (pieces, 2, 3) in wavelengths, and the amperes in the middle of each."""
     starts, spans = model.geometry.starts, model.geometry.ends - model.geometry.starts
     size = np.ptp(np.vstack([starts, starts + spans]), axis=0).max()

@@ -1,11 +1,12 @@
 """What the user chose for one run, and how a run tells of its progress."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from beamsmith.arrays import Reals
 from beamsmith.errors import blaming
 from beamsmith.kernels.backend import Cost
+from beamsmith.problem.outcome import Outcome
 from beamsmith.problem.problem import Problem
 from beamsmith.solve.checkpoint import Checkpoint
 from beamsmith.solve.driver import LARGEST_SEED, Search
@@ -20,8 +21,16 @@ class Monitor:
     def stage(self, words: str, total: int | None = None) -> None:
         """A new part of the work begins, of `total` steps if that is known."""
 
+    def found(self, outcome: Callable[[], Outcome]) -> None:
+        """That function gives the best design so far, whenever it is wanted."""
+
     def progress(self, done: int, best: str = "") -> None:
         """`done` steps of the current stage are behind."""
+
+
+def outcome_at(problem: Problem, point: Callable[[], Reals]) -> Callable[[], Outcome]:
+    """For `Monitor.found`."""
+    return lambda: Outcome(problem, problem.decode(point()))
 
 
 def score_text(violation: float, objective: float, sign: int) -> str:

@@ -1,6 +1,7 @@
 """Designs by one named search: it runs on the fast cost, and the true figures pick the result."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from beamsmith.problem.problem import Problem
 from beamsmith.problem.requirements import TOLERANCE, Requirement
 from beamsmith.solve.driver import Improvements
 from beamsmith.solve.methods import find_method
-from beamsmith.solve.run import Run
+from beamsmith.solve.run import Run, outcome_at
 
 _EVALUATIONS_PER_VARIABLE = 5_000
 _FEWEST_EVALUATIONS, _MOST_EVALUATIONS = 30_000, 200_000
@@ -95,6 +96,7 @@ def search_design(problem: Problem, run: Run) -> Outcome:
         cost, before = build_cost(aimed), run.used
         affordable = max(_MOST_BATCHES * cost.batch, _FEWEST_EVALUATIONS)
         search = run.search(problem, run.evaluations or min(usual, affordable), start)
+        run.monitor.found(outcome_at(problem, partial(getattr, search, "best_point")))
         run.finish(search, cost, title, sign=sign)
         steps = search.improvements
         histories.append(np.column_stack([before + steps.evaluations, steps.scores * [1, sign]]))

@@ -34,7 +34,7 @@ class Format(NamedTuple):
 
 
 _CODES = ("phase_bits", "amplitude_step_db", "attenuator_bits", "phase_lags", "beam")
-_FORMATS = {
+FORMATS = {
     "nec": Format(decks.plain_deck),
     "deck": Format(decks.revised_deck),
     "ffd": Format(patterns.ffd, ("step_deg", "beam")),
@@ -58,16 +58,16 @@ def choose_format(ending: str, name: str | None, options: Iterable[str]) -> Form
     if name is None and ending not in _ENDINGS:
         raise InputError(
             f"the ending does not tell the format; use one of .{', .'.join(_ENDINGS)}, or "
-            f"set `format` to one of: {', '.join(_FORMATS)}"
+            f"set `format` to one of: {', '.join(FORMATS)}"
         )
     name = ending if name is None else str(name).lower()
     name = _ENDINGS.get(name, name)
-    if name not in _FORMATS:
-        raise unknown("format", name, _FORMATS)
-    if unused := [option for option in options if option not in _FORMATS[name].options]:
-        users = [other for other, format in _FORMATS.items() if unused[0] in format.options]
+    if name not in FORMATS:
+        raise unknown("format", name, FORMATS)
+    if unused := [option for option in options if option not in FORMATS[name].options]:
+        users = [other for other, format in FORMATS.items() if unused[0] in format.options]
         raise InputError(
             f'the format "{name}" has no use for `{"` or `".join(unused)}`; '
             f"leave `{unused[0]}` out, or set `format` to {' or '.join(users)}"
         )
-    return _FORMATS[name]
+    return FORMATS[name]

@@ -16,6 +16,7 @@ from beamsmith.problem.spec.values import (
     Flag,
     Length,
     Lengths,
+    Number,
     Numbers,
     Positive,
     Table,
@@ -186,6 +187,7 @@ class DeckArray(FailureKeys):
     path: FilePath
     ground: Ground | None = None
     encoding: str | None = None
+    symbols: Mapping[str, Number] = Field(default_factory=dict)
 
 
 Array: TypeAlias = Annotated[

@@ -1,7 +1,7 @@
 """Picks the proofs that a design's problem allows, and gives it the best of their bounds."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,7 +27,7 @@ from beamsmith.solve.convex.autocorrelation import PowerProgram, is_even_line
 from beamsmith.solve.convex.formulation import Formulation
 from beamsmith.solve.convex.routes import large_problem
 from beamsmith.solve.convex.sequence import LEAST_RATIO
-from beamsmith.solve.run import Run
+from beamsmith.solve.run import Monitor, Run
 
 # The work stops once the bound is within this share of the design's own ratio: 0.03 dB.
 _ENOUGH = 0.9966
@@ -139,6 +139,16 @@ def _linear_part(problem: Problem) -> Problem:
     )
 
 
+@dataclass
+class _StepsOnly(Monitor):
+    """The designs and the values of a looser problem are not the user's to see."""
+
+    outer: Monitor
+
+    def progress(self, done: int, best: str = "") -> None:
+        self.outer.progress(done)
+
+
 def _convex_floor(problem: Problem, run: Run) -> float:
     """What the convex method proves of that part, where it can do so soon, or else 0."""
     part = _linear_part(problem)
@@ -149,7 +159,7 @@ def _convex_floor(problem: Problem, run: Run) -> float:
     is_small = part.variables.dimension <= _MOST_UNKNOWNS
     if not (is_small or large_problem(part, part.decode(part.start_point))):
         return 0.0
-    inner = Run("convex", run.seed, monitor=run.monitor)
+    inner = Run("convex", run.seed, monitor=_StepsOnly(run.monitor))
     bound = convex_design(part, inner).bound
     run.interrupted = inner.interrupted
     return 0.0 if bound is None else _ratio(figure, bound)

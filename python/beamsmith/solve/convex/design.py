@@ -95,8 +95,17 @@ def dense_design(problem: Problem, run: Run) -> Outcome:
     geometry = problem.decode(problem.start_point)
     rounds: list[Iterate] = []
 
+    def so_far() -> Outcome:
+        bare = Formulation(replace(problem, requirements=(), goal=None), geometry)
+        hardware = bare.hardware(rounds[-1].x if rounds else bare.start)
+        return Outcome(problem, hardware, "convex", "cone programs")
+
     def on_improvement(best: Iterate) -> None:
         rounds.append(best)
+        run.monitor.found(so_far)
+        run.monitor.progress(len(rounds))
+
+    def on_advice(_: Iterate) -> None:
         run.monitor.progress(len(rounds))
 
     outcome, diagnosis = None, None
@@ -112,13 +121,12 @@ def dense_design(problem: Problem, run: Run) -> Outcome:
             outcome = replace(outcome, bound=_bound(found))
         elif not outcome.assessment.met:
             run.monitor.stage("finding what would meet the limits")
-            diagnose(found, diagnosis := Diagnosis(outcome.assessment), plain)
+            diagnosis = Diagnosis(outcome.assessment)
+            diagnose(found, diagnosis, replace(plain, on_improvement=on_advice))
     except KeyboardInterrupt:
         run.interrupted = True
         if outcome is None:
-            bare = Formulation(replace(problem, requirements=(), goal=None), geometry)
-            hardware = bare.hardware(rounds[-1].x if rounds else bare.start)
-            return Outcome(problem, hardware, "convex", "cone programs")
+            return so_far()
     if diagnosis:
         outcome = replace(
             outcome,

@@ -20,7 +20,8 @@ from beamsmith.solve.layout.descent import Trial
 from beamsmith.solve.layout.levels import Levels, highest_level
 from beamsmith.solve.layout.search import LayoutSearch
 from beamsmith.solve.layout.space import Space
-from beamsmith.solve.run import Run, score_text
+from beamsmith.solve.one_thread import one_blas_thread
+from beamsmith.solve.run import Run, outcome_at, score_text
 
 STAGE = "descents on exact gradients"
 
@@ -115,9 +116,10 @@ class _Spending:
         search = self._search
         self._run.monitor.stage(STAGE, self._evaluations)
         try:
-            self._from_fresh_starts()
-            self._from_the_leaders()
-            self._finish()
+            with one_blas_thread():
+                self._from_fresh_starts()
+                self._from_the_leaders()
+                self._finish()
         except KeyboardInterrupt:
             self._run.interrupted = True
             trial = self._trials[0] if self._trials else search.given
@@ -144,6 +146,9 @@ class _Spending:
         score = (violation, level_db) if has_goal else (violation + max(level_db, 0), 0.0)
         if not self._history or score < self._history[-1][1:]:
             self._history.append((self._run.used, *score))
+        if trials := self._trials[:1]:
+            search = self._search
+            self._run.monitor.found(outcome_at(search.problem, lambda: search.point(trials[0])))
         self._run.monitor.progress(
             self._run.used - self._first, score_text(*self._history[-1][1:], 1)
         )

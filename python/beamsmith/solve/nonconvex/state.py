@@ -16,7 +16,7 @@ from beamsmith.problem.problem import Problem
 from beamsmith.solve.driver import Search
 from beamsmith.solve.nonconvex.candidates import Candidate, candidates_of, rows_of
 from beamsmith.solve.nonconvex.linearization import Samples
-from beamsmith.solve.run import Run, score_text
+from beamsmith.solve.run import Run, outcome_at, score_text
 
 _LEADERS = 12
 _SEARCHES = {"de": "differential evolution", "cmaes": "CMA-ES"}
@@ -99,6 +99,7 @@ class SearchState:
     def report(self, done: int, best: Candidate | None = None) -> None:
         best = best or self.best
         words = score_text(best.violation, best.objective, self._sign)
+        self.run.monitor.found(outcome_at(self.problem, lambda: best.point))
         self.run.monitor.progress(done, words if best.violation < math.inf else "")
 
     def sample(self, points: Reals) -> Samples:
@@ -124,6 +125,8 @@ class SearchState:
         before, candidate = self.run.used, None
         words = _SEARCHES[method]
         self.stage(words)
+        if self.best.violation == math.inf:
+            self.run.monitor.found(outcome_at(self.problem, lambda: search.best_point))
         self.run.finish(search, self.cost, words, sign=self._sign)
         steps = search.improvements
         for number, score, point in zip(steps.evaluations, steps.scores, steps.points, strict=True):

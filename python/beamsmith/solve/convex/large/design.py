@@ -11,6 +11,7 @@ from beamsmith.solve.convex.large.accepts import LargeProblem
 from beamsmith.solve.convex.large.rounds import CLOSENESS, Round, Rounds
 from beamsmith.solve.convex.large.sizes import Size, WeightSize
 from beamsmith.solve.noise_gain import HELD_BACK, noise_gain_db
+from beamsmith.solve.one_thread import one_blas_thread
 from beamsmith.solve.run import Monitor, Run
 
 _MOST_TRADED_LIMITS = 4
@@ -43,11 +44,13 @@ class _Designer:
     def _solve(self, rounds: Rounds, enough: float = 0.0) -> Round:
         for best in rounds.run(self._closeness):
             self._count += 1
-            self._monitor.progress(self._count, self._progress(rounds, best))
-            if rounds is self.rounds:
+            if best and rounds is self.rounds:
                 self.outcome = self._outcome(self._form.hardware(best.x))
-            if best.held <= 1 and best.pushed <= enough:
+                self._monitor.found(lambda: self.outcome)
+            self._monitor.progress(self._count, self._progress(rounds, best) if best else "")
+            if best and best.held <= 1 and best.pushed <= enough:
                 break
+        assert best
         return best
 
     def _rounds(self, held: Sequence[Size], pushed: Sequence[Size]) -> Rounds:
@@ -105,20 +108,22 @@ class _Designer:
 
 def large_weights(large: LargeProblem, closeness: float) -> Hardware:
     designer = _Designer(large, Monitor(), max(closeness, CLOSENESS))
-    designer.design()
+    with one_blas_thread():
+        designer.design()
     return designer.outcome.hardware
 
 
 def large_design(large: LargeProblem, run: Run) -> Outcome:
     designer = _Designer(large, run.monitor)
     try:
-        run.monitor.stage("cone programs")
-        if designer.design():
-            run.monitor.stage("proving a bound")
-            designer.prove_bound()
-        elif not designer.outcome.assessment.met:
-            run.monitor.stage("finding what would meet the limits")
-            designer.diagnose()
+        with one_blas_thread():
+            run.monitor.stage("cone programs")
+            if designer.design():
+                run.monitor.stage("proving a bound")
+                designer.prove_bound()
+            elif not designer.outcome.assessment.met:
+                run.monitor.stage("finding what would meet the limits")
+                designer.diagnose()
     except KeyboardInterrupt:
         run.interrupted = True
     least_db = large.problem.spec.solver.least_noise_gain_db

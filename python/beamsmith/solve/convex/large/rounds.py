@@ -68,8 +68,8 @@ class Rounds:
         x = space.unknowns_of(self.symmetry.group_values @ v[:-SCALARS])
         return Round(space.nearest(x), max(held, held_level), pushed)
 
-    def run(self, closeness: float = CLOSENESS) -> Iterator[Round]:
-        """Yields the best design so far."""
+    def run(self, closeness: float = CLOSENESS) -> Iterator[Round | None]:
+        """Yields the best design so far after each step. The first few steps have none."""
         closeness = max(closeness, 0 if can_factor(self._program) else _UNFACTORED_CLOSENESS)
         solver, last_gap = self._solver, 0.6 * closeness
         next_gap, short_steps, spare_steps = _FIRST_GAP, 0, _MOST_STEPS_FOR_THE_BOUND
@@ -77,6 +77,7 @@ class Rounds:
             short_steps = short_steps + 1 if solver.advance() < _SHORT_STEP else 0
             is_last = step == _MOST_STEPS or short_steps > _MOST_SHORT_STEPS
             if (gap := solver.gap) > max(next_gap, last_gap) and not is_last:
+                yield self.best
                 continue
             self._multipliers, next_gap = solver.multipliers, gap / 2
             self.floor = max(self.floor, self._bound.floor(solver.multipliers))

@@ -1,0 +1,1 @@
+"""`beamsmith explore`: a local server and its page. `docs/explorer.md` describes both."""

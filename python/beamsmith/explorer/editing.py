@@ -1,0 +1,88 @@
+"""Changes to a spec's text that leave its comments and its order as they are."""
+
+import tomllib
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, TypeAlias
+
+import tomlkit
+from pydantic import BaseModel, Field
+from tomlkit.exceptions import TOMLKitError
+
+from beamsmith import limits
+from beamsmith.errors import InputError
+from beamsmith.files.spec_file import check_nesting, parse_toml
+
+KeyPath: TypeAlias = list[str | int]  # ["null", 0, "theta"]
+
+
+class Change(BaseModel):
+    """Sets a key to `value`, or to what was `typed`. With neither, it removes the key."""
+
+    path: KeyPath = Field(min_length=1, max_length=limits.NESTING.most)
+    value: Any = None
+    typed: str | None = None
+
+    @property
+    def new_value(self) -> Any:
+        if self.typed is None:
+            return self.value
+        # Lists need no brackets, and text no quotes.
+        typed = " ".join(self.typed.replace("−", "-").split())
+        for form in (typed, f"[{typed}]") if typed else ():
+            with suppress(ValueError, RecursionError):
+                return tomllib.loads(f"value = {form}")["value"]
+        return typed or None
+
+
+def _item(value: Any, path: KeyPath) -> Any:
+    """Tables at the top get headings, and those further in stand on one line."""
+    is_top = len(path) == 1 or (len(path) == 2 and isinstance(path[1], int))
+    if isinstance(value, dict):
+        table = tomlkit.table() if is_top else tomlkit.inline_table()
+        table.update({key: _item(each, [*path, key]) for key, each in value.items()})
+        return table
+    if isinstance(value, list):
+        tables = len(path) == 1 and bool(value) and isinstance(value[0], dict)
+        items: Any = tomlkit.aot() if tables else tomlkit.array()
+        for number, each in enumerate(value):
+            items.append(_item(each, [*path, number]))
+        return items
+    return value
+
+
+def _nested(rest: KeyPath, value: Any) -> Any:
+    for key in reversed(rest):
+        value = [value] if isinstance(key, int) else {key: value}
+    return value
+
+
+def _apply(holder: Any, path: KeyPath, value: Any, depth: int = 0) -> None:
+    key = path[depth]
+    is_there = 0 <= key < len(holder) if isinstance(key, int) else key in holder
+    if is_there and depth + 1 < len(path) and isinstance(holder[key], dict | list):
+        _apply(holder[key], path, value, depth + 1)
+        # An empty `[beam]` says something: that the beam is at θ = 0, and not at the peak.
+        if value is None and not holder[key] and key != "beam":
+            del holder[key]
+    elif value is None:
+        if is_there and depth + 1 == len(path):
+            del holder[key]
+    elif is_there or isinstance(key, str):
+        holder[key] = _item(_nested(path[depth + 1 :], value), path[: depth + 1])
+    else:
+        holder.append(_item(_nested(path[depth + 1 :], value), path[: depth + 1]))
+
+
+def edited(text: str, changes: Sequence[Change]) -> str:
+    if not changes:
+        return text
+    parse_toml(text)  # for its clearer errors
+    try:
+        document = tomlkit.parse(text)
+        for change in changes:
+            check_nesting([value := change.new_value])
+            _apply(document, change.path, value)
+        return tomlkit.dumps(document)
+    except (TOMLKitError, TypeError, KeyError, AttributeError) as error:
+        raise InputError(f"that change does not fit the spec: {error}") from None
