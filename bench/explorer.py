@@ -9,6 +9,7 @@ import harness  # isort: skip
 import statistics
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import beamsmith as bs
@@ -61,18 +62,13 @@ def row(browser: Browser, path: Path, count: int) -> str:
     return f"| {count} | {' | '.join(times)} |"
 
 
-def main() -> None:
-    print(harness.describe_machine(), end="\n\n")
-    print("| Elements | The solve alone | From edit to curve | More by |\n|---|---|---|---|")
+def table() -> Iterator[str]:
+    yield "| Elements | The solve alone | From edit to curve | More by |\n|---|---|---|---|"
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         browser = Browser(Path(folder, "profile"))
         try:
             browser.resize(1440, 900)
             for count in (16, 24, 32):
-                print(row(browser, Path(folder, "spec.toml"), count), flush=True)
+                yield row(browser, Path(folder, "spec.toml"), count)
         finally:
             browser.close()
-
-
-if __name__ == "__main__":
-    main()

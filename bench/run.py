@@ -14,7 +14,7 @@ import multiprocessing
 RIVALS = ("pygmo", "mealpy", "phased-array-modeling", "finufft", "PyNEC", "momwire", "clarabel")
 # Each part is a module. A race has `rows()` for one common table, and the others a `table()`.
 RACES = ("searches", "wires", "sweeps", "cone", "kernels", "threads")
-PARTS = (*RACES, "peaks", "scaling", "startup")
+PARTS = (*RACES, "peaks", "scaling", "startup", "explorer")
 
 
 def show_part(name: str) -> None:

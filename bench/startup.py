@@ -25,5 +25,6 @@ def table() -> Iterator[str]:
         for name, arguments in COMMANDS.items():
             command = [sys.executable, *arguments]
             job = partial(subprocess.run, command, cwd=folder, check=True, capture_output=True)
-            seconds = statistics.median(harness.seconds_of(job) for _ in range(7))
+            job()  # which may compile the modules
+            seconds = statistics.median(harness.seconds_of(job) for _ in range(15))
             yield f"| {name} | {harness.duration(seconds)} |"

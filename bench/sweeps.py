@@ -88,7 +88,7 @@ def finufft_row(work: str, positions: Reals, kind: int) -> harness.Row:
     theirs = at_its_best(transform, right)
     rival = f"FINUFFT type {kind}, tolerance {theirs.keywords['eps']:g}"
     ours = partial(with_beamsmith, positions, weights)
-    return harness.race(work, rival, ours, theirs, right, target=0.8, rounds=15)
+    return harness.race(work, rival, ours, theirs, right, rounds=15)
 
 
 def rows() -> Iterator[harness.Row]:
@@ -98,4 +98,4 @@ def rows() -> Iterator[harness.Row]:
     yield finufft_row(work, lattice(), 2)
     yield finufft_row("The same of 10,000 irregular elements", irregular(10_000), 3)
     theirs = partial(with_phased_array, *array)
-    yield harness.race(work, "phased-array-modeling", ours, theirs, right, target=100, rounds=3)
+    yield harness.race(work, "phased-array-modeling", ours, theirs, right, rounds=3)

@@ -18,8 +18,10 @@ import numpy as np
 
 import beamsmith as bs
 from beamsmith.antenna.imported.patterns import ElementPatterns
+from beamsmith.explorer.editing import edited
+from beamsmith.explorer.routes import Edit, read_request
 from beamsmith.files.front_file import front_document, read_front
-from beamsmith.files.spec_file import read_spec
+from beamsmith.files.spec_file import parse_toml, read_spec
 from beamsmith.formats.candidates import read_candidates, read_weightings
 from beamsmith.formats.nec.reader import parse_deck
 from beamsmith.formats.nec.writer import format_deck
@@ -36,6 +38,7 @@ from beamsmith.problem.spec import parse_spec, spec_tables
 
 SEEDS = Path(__file__).resolve().with_name("seeds")
 _DESIGNS, _CHECKPOINTS = "../../tests/commands/format1", "../../tests/long_runs/format1"
+_SPECS = ("patches", "wires", "tables", "deck", "imported", "column", "layout")
 _BACKEND = Backend("core", 1)
 
 _NUMBERS = "0 -1 0.5 1e308 1e-320 99999999999 nan inf 1,5 NaN Infinity"
@@ -96,6 +99,12 @@ def _spec(path: Path) -> object:
     return np.append(given.positions, given.weights)
 
 
+def _edit(path: Path) -> object:
+    """A request of the explorer's page."""
+    edit = read_request(path.read_bytes(), Edit)
+    return len(parse_toml(edited(edit.text, edit.changes)))
+
+
 def _design(path: Path) -> object:
     design = bs.analyze(path, threads=1)
     json.dumps(design.to_dict(), allow_nan=False)
@@ -150,8 +159,9 @@ def _candidates(path: Path) -> object:
 TARGETS = {
     "spec": Target(
         _spec,
-        ("patches.toml", "wires.toml", "tables.toml", "deck.toml", "imported.toml", "column.toml"),
+        tuple(f"{name}.toml" for name in _SPECS),
     ),
+    "edit": Target(_edit, ("edit.json",)),
     "design": Target(
         _design, tuple(f"{_DESIGNS}/{name}.json" for name in ("impossible", "patches", "wires"))
     ),

@@ -71,7 +71,7 @@ def test_the_public_surface_is_the_promised_one():
     assert [*names, *flags(), *spec_keys()] == promised
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize("name", [name for name in COMMANDS if name != "explore"])  # a server
 def test_each_flag_is_a_keyword_of_the_function(name):
     long_flags = {word for each in COMMANDS[name].params for word in each.opts if "--" in word}
     keywords = {flag[2:].replace("-", "_") for flag in long_flags - {"--json"}}

@@ -1,5 +1,6 @@
 #include "bind/bind.hpp"
 #include "field/lobes.hpp"
+#include "field/spline.hpp"
 #include "field/sweep.hpp"
 
 namespace beamsmith {
@@ -15,6 +16,11 @@ ComplexRows phasors_of_rows(View<Rows> sources, View<Rows> directions) {
   fill_phasors(sources.transpose(), directions.transpose(),
                ComplexMatrix::Map(phasors.data(), phasors.cols(), phasors.rows()));
   return phasors;
+}
+
+ComplexVector spline_of_rows(View<ComplexRows> table, Index order, View<Vector> u, View<Vector> v,
+                             double u_scale, double v_scale, int threads) {
+  return periodic_spline(table.transpose(), order, u, v, {u_scale, v_scale}, threads);
 }
 
 Cut checked_cut(const View<Rows>& planes, bool periodic, double beam_at, Vector& power) {
@@ -51,6 +57,7 @@ Vector trace_lobes(View<Rows> planes, bool periodic, double beam_at, bool is_dif
 
 void bind_field(py::module_ module) {
   module.def("array_factor", &array_factor_of_rows, WithoutGil());
+  module.def("periodic_spline", &spline_of_rows, WithoutGil());
   module.def("phasors", &phasors_of_rows, WithoutGil());
   module.def("difference_peaks", &difference_peaks, WithoutGil());
   module.def("trace_lobes", &trace_lobes, WithoutGil());

@@ -8,6 +8,7 @@ from beamsmith.antenna.elements import Isotropic
 from beamsmith.antenna.ideal import IdealArray
 from beamsmith.antenna.sweep import array_factor
 from beamsmith.kernels.backend import Backend
+from beamsmith.kernels.field import field_kernels
 from brute_force import unit
 
 
@@ -65,6 +66,30 @@ def test_lattices_and_near_lattices_are_the_plain_sum(positions):
     inner = array_factor(positions, weights, unit(theta, phi).reshape(-1, 3), Backend())
     for found, promised in ((public, 1e-8), (inner.reshape(public.shape), 1e-10)):
         assert np.abs(found[::19, ::23] - expected).max() < promised * np.abs(weights).sum()
+
+
+@pytest.mark.parametrize("order", [8, 12])
+def test_the_periodic_spline_is_scipys(order):
+    rng = np.random.default_rng(0)
+    table = np.pad(rng.normal(size=(14, 17, 2)) @ [1, 1j], (0, order - 1), "wrap")
+    u, v = np.append(rng.uniform(-5, 5, (2, 50)), [[0, -1e-20], [2, 0]], axis=1)
+    core, twin = (
+        field_kernels(Backend(name)).periodic_spline(table, order, u, v, 0.5, 0.7, 1)
+        for name in ("core", "reference")
+    )
+    assert core == pytest.approx(twin, abs=1e-13)
+
+
+@pytest.mark.parametrize("shape", [(2, 30), (7, 8), (16, 16), (33, 20)])
+@pytest.mark.parametrize("tolerance", [1e-9, 1e-12])
+def test_a_lattices_corner_element_is_within_the_tolerance(shape, tolerance):
+    positions = np.pad(
+        np.indices(shape).reshape(2, -1).T * [0.5, 0.8] + [0.3, -4], ((0, 0), (0, 1))
+    )
+    directions = unit(np.linspace(0, 180, 181)[:, None], np.linspace(0, 360, 361)).reshape(-1, 3)
+    weights = np.eye(len(positions), dtype=complex)[0]
+    found = array_factor(positions, weights, directions, Backend(), tolerance)
+    assert np.abs(found - np.exp(2j * np.pi * directions @ positions[0])).max() < 3 * tolerance
 
 
 def test_the_power_matrix_of_isotropic_elements_is_a_sinc(backend):

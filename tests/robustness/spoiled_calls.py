@@ -95,6 +95,7 @@ def real_jobs():
     wires = core.wire.Wires(
         point, np.eye(3)[2:], np.ones(1) / 4, np.ones(1) / 1e3, [0], np.zeros((0, 4))
     )
+    core.field.periodic_spline(np.ones((12, 13), complex), 8, np.ones(3), np.ones(3), 0.5, 0.7, 1)
     wires.impedances(np.array([2]), np.eye(2, dtype=complex).ravel(), 5.0)
     cost = build_cost(load_problem(line | tapered, threads=1))
     for read in (cost.evaluate, cost.readings, cost.sample):

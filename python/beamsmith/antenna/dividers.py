@@ -1,12 +1,16 @@
 """Wires whose feeds are driven in groups, each group through an ideal power divider."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from beamsmith.antenna.ideal import IdealArray
 from beamsmith.antenna.model import Model
-from beamsmith.antenna.wires.model import WireModel, port_matrix_ratio
 from beamsmith.arrays import Complexes, Reals
+
+if TYPE_CHECKING:  # the wire solver takes long to load, and most models have no wires
+    from beamsmith.antenna.wires.model import WireModel
 
 
 class DividedFeeds(Model):
@@ -16,7 +20,7 @@ class DividedFeeds(Model):
     impedance has that impedance too. Its feeds must be all voltages or all currents.
     """
 
-    def __init__(self, solved: WireModel, shares: Complexes) -> None:
+    def __init__(self, solved: "WireModel", shares: Complexes) -> None:
         self.solved, self.shares = solved, shares
 
     def feed_weights(self, weights: Complexes) -> Complexes:
@@ -77,12 +81,18 @@ class DividedFeeds(Model):
 
     def scattering_matrix(self) -> Complexes:
         """S between the ports, against their `reference_ohms`."""
+        from beamsmith.antenna.wires.model import port_matrix_ratio
+
         incident, reflected = self.waves(*self.port_matrices())
         return port_matrix_ratio(reflected, incident, "scattering")
 
 
-def wires_of(model: Model) -> WireModel | None:
+def wires_of(model: Model) -> "WireModel | None":
     """The solved wires behind a model, if it has any."""
+    if isinstance(model, IdealArray):
+        return None
+    from beamsmith.antenna.wires.model import WireModel
+
     solved = model.solved if isinstance(model, DividedFeeds) else model
     return solved if isinstance(solved, WireModel) else None
 

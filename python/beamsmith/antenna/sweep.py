@@ -1,5 +1,6 @@
-"""The array factor by whichever way is faster: the direct sum, or a non-uniform FFT."""
+"""The array factor by whichever way is faster: the direct sum, a spline, or a non-uniform FFT."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,10 +10,13 @@ from beamsmith.arrays import Complexes, Indices, Reals
 from beamsmith.kernels.backend import Backend
 from beamsmith.kernels.field import field_kernels
 
-# Rough costs, in terms of the direct sum, by the number of axes that the transform needs.
-_SET_UP = 2e7
-_PER_POINT = {1: 60, 2: 250, 3: 2500}
-_PER_CELL = 100
+# Measured costs, in terms of the direct sum. Those of FINUFFT are by its type of transform, and for
+# a point also by the number of axes.
+_LEAST_WORTH_A_LOOK = 3e5
+_SET_UP = {2: 1e6, 3: 1.5e6}
+_PER_POINT = {2: {1: 20, 2: 55, 3: 600}, 3: {1: 40, 2: 90, 3: 1200}}
+_PER_CELL = {2: 15, 3: 50}
+_SPLINE_SET_UP, _SPLINE_PER_WEIGHT, _SPLINE_PER_CELL = 2e5, 0.2, 5
 _MOST_CELLS = 3e7
 
 _CHEAP_CELLS = 20_000  # whose FFT takes next to no time
@@ -32,13 +36,15 @@ def array_factor(
     A transform errs by a few times `tolerance` × Σ|w| at most, plus the rounding of its phases.
     """
     kernels = field_kernels(backend)
-    grid = _Grid.if_faster(sources, directions) if backend.name == "core" else None
-    if grid is None:
+    terms = len(sources) * len(directions)
+    worth_a_look = backend.name == "core" and terms > _LEAST_WORTH_A_LOOK
+    grid = _Grid.of(sources, directions) if worth_a_look else None
+    lattice = grid and _Lattice.under(grid, tolerance)
+    if grid is None or (lattice.cost(tolerance) if lattice else grid.cost) >= terms:
         return kernels.array_factor(sources, weights, directions, backend.threads)
-    lattice = _Lattice.under(grid, tolerance)
     if lattice is None:
         return grid.transform(weights, tolerance)
-    factor = lattice.transform(weights, tolerance)
+    factor = lattice.transform(weights, tolerance, backend)
     if lattice.middle.any():
         factor *= kernels.array_factor(lattice.middle[None], np.ones(1, complex), directions, 1)
     return factor
@@ -55,10 +61,7 @@ class _Grid:
     cells: Reals  # (axes,), the size of the transform's grid or more
 
     @classmethod
-    def if_faster(cls, sources: Reals, directions: Reals) -> "_Grid | None":
-        budget = len(sources) * len(directions) - _SET_UP
-        if budget <= 0:
-            return None
+    def of(cls, sources: Reals, directions: Reals) -> "_Grid | None":
         axes = np.flatnonzero([sources[:, k].any() and directions[:, k].any() for k in range(3)])
         if not len(axes):
             return None
@@ -66,10 +69,16 @@ class _Grid:
         towards = [np.ascontiguousarray(directions[:, k]) for k in axes]
         least, most = np.transpose([(along.min(), along.max()) for along in towards])
         cells = 4 * np.ptp(places, axis=1) * (most - least) + 32
-        cost = _PER_POINT[len(axes)] * (len(sources) + len(directions)) + _PER_CELL * cells.prod()
-        if cells.prod() > _MOST_CELLS or cost > budget:
-            return None
         return cls(axes, places, towards, np.maximum(-least, most), cells)
+
+    def finufft_cost(self, kind: int, cells: float) -> float:
+        points = len(self.towards[0]) + (kind == 3) * self.places.shape[1]
+        cost = _SET_UP[kind] + _PER_POINT[kind][len(self.axes)] * points + _PER_CELL[kind] * cells
+        return cost if cells <= _MOST_CELLS else math.inf
+
+    @property
+    def cost(self) -> float:
+        return self.finufft_cost(3, float(self.cells.prod()))
 
     def transform(self, weights: Complexes, tolerance: float) -> Complexes:
         plan = _plan(3, len(self.axes), tolerance, self.cells)
@@ -113,12 +122,61 @@ class _Lattice:
         middle[self.grid.axes] = self.grid.places.min(axis=1) + self.shape // 2 * self.steps
         return middle
 
-    def transform(self, weights: Complexes, tolerance: float) -> Complexes:
+    def _spline_cost(self, tolerance: float) -> float:
+        if len(self.shape) != 2:
+            return math.inf
+        order, steps = _spline_size(self.shape, tolerance)
+        per_point = _SPLINE_PER_WEIGHT * order**2
+        return (
+            _SPLINE_SET_UP
+            + per_point * len(self.grid.towards[0])
+            + _SPLINE_PER_CELL * math.prod(steps)
+        )
+
+    def cost(self, tolerance: float) -> float:
+        cells = float(np.prod(2 * self.shape))
+        return min(self._spline_cost(tolerance), self.grid.finufft_cost(2, cells))
+
+    def transform(self, weights: Complexes, tolerance: float, backend: Backend) -> Complexes:
         modes = np.zeros(self.shape, np.complex128)
         np.add.at(modes, tuple(self.sites), weights)
+        if self._spline_cost(tolerance) == self.cost(tolerance):
+            order, steps = _spline_size(self.shape, tolerance)
+            (u, v), (u_scale, v_scale) = self.grid.towards, self.steps
+            return field_kernels(backend).periodic_spline(
+                _spline_table(modes, order, steps), order, u, v, u_scale, v_scale, backend.threads
+            )
         plan = _plan(2, modes.shape, tolerance, 2 * self.shape.astype(np.float64))
         plan.setpts(*map(np.multiply, 2 * np.pi * self.steps, self.grid.towards))
         return np.asarray(plan.execute(modes))
+
+
+def _spline_size(shape: Indices, tolerance: float) -> tuple[int, list[int]]:
+    """Its order p, and its steps in a period along each axis.
+
+    With σ steps to a site, the outermost site has an alias of (2σ − 1)^−p of its own weight.
+    """
+    order = 8 if tolerance >= 1e-10 else 12
+    per_site = (tolerance ** (-1 / order) + 1) / 2
+    return order, [16 * math.ceil(per_site * sites / 16) for sites in shape]
+
+
+def _spline_table(modes: Complexes, order: int, steps: list[int]) -> Complexes:
+    """The coefficients of the spline whose harmonics are the modes, about the middle one."""
+    table = modes.T
+    for count in steps:
+        sites = table.shape[1]
+        harmonics = np.arange(sites) - sites // 2
+        # The spline weakens each harmonic, and its entries lie a little ahead of their steps.
+        turns = harmonics * (1 - order // 2) / count
+        padded = np.zeros((len(table), count + order - 1), np.complex128)
+        padded[:, harmonics % count] = table * (
+            np.exp(2j * np.pi * turns) / np.sinc(harmonics / count) ** order
+        )
+        np.fft.ifft(padded[:, :count], norm="forward", out=padded[:, :count])
+        padded[:, count:] = padded[:, : order - 1]
+        table = padded.T
+    return table.T
 
 
 def _plan(kind: int, size: int | tuple[int, ...], tolerance: float, cells: Reals) -> Any:

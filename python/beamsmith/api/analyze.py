@@ -1,7 +1,7 @@
 """`analyze` and `load`: measure an array as it is."""
 
 from pathlib import Path
-from typing import Literal, TypedDict, Unpack, overload
+from typing import TYPE_CHECKING, Literal, TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,12 +11,14 @@ from beamsmith.api.measured import Design
 from beamsmith.api.progress import ProgressLike, watching
 from beamsmith.api.scan import ScannedDesign
 from beamsmith.api.sources import Band, inputs_of, load_outcome, name_of, over_band
-from beamsmith.api.sweep import SweptDesign
 from beamsmith.errors import InputError, blaming, warn
 from beamsmith.files.design_file import read_design
 from beamsmith.files.spec_file import SpecLike
 from beamsmith.formats.atomic import check_writable, output_path
 from beamsmith.problem.spec.ground import GroundLike
+
+if TYPE_CHECKING:
+    from beamsmith.api.sweep import SweptDesign
 
 
 class _Options(TypedDict, total=False):
@@ -33,7 +35,7 @@ class _Options(TypedDict, total=False):
 @overload
 def analyze(
     source: SpecLike | Design, *, sweep: Band, **options: Unpack[_Options]
-) -> SweptDesign: ...
+) -> "SweptDesign": ...
 @overload
 def analyze(
     source: SpecLike | Design,
@@ -131,6 +133,8 @@ def analyze(
             with watching(progress) as monitor:
                 measured = ScannedDesign(outcome, scan_angles, monitor)
         elif sweep is not None:
+            from beamsmith.api.sweep import SweptDesign  # which loads the wire solver
+
             with watching(progress) as monitor:
                 measured = SweptDesign(outcome, sweep, monitor)
         measured.figures  # noqa: B018 (so that a fault in measuring names the file)

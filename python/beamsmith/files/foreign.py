@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from beamsmith.errors import InputError
-from beamsmith.formats.patterns import detect, hfss, msi
 
 _DECK = re.compile(r"(?im)^GW[ \t,]*[0-9]+[ \t,]+[^=\s]")
 _TOUCHSTONE = re.compile(r"\.s[0-9]+p|\.ts")
@@ -16,6 +15,8 @@ def tables_for(path: Path, text: str) -> dict[str, Any] | None:
     suffix, name = path.suffix.lower(), f"./{path.name}"
     if suffix == ".toml":
         return None
+    from beamsmith.formats.patterns import detect, hfss, msi
+
     pattern = {"title": path.name, "element": {"kind": "file", "path": name}}
     if suffix in detect.PARSERS or (suffix != ".nec" and detect.recognise(text)):
         alone = {"layout": "positions", "positions": [[0, 0, 0]]}
@@ -41,6 +42,8 @@ def tables_for(path: Path, text: str) -> dict[str, Any] | None:
 
 def _crossing(text: str) -> dict[str, Any] | None:
     """The beam of an MSI file whose cuts cross at its peak, so that both give their widths."""
+    from beamsmith.formats.patterns import msi
+
     pattern = msi.estimate_sphere(msi.parse_msi(text))
     theta, phi = pattern.cuts_deg or (0, 0)
     levels = abs(pattern.volts[..., 0])

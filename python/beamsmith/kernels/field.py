@@ -15,6 +15,19 @@ class FieldKernels(Protocol):
     ) -> Complexes:
         """The phasors times the weights, without the matrix."""
 
+    def periodic_spline(
+        self,
+        table: Complexes,
+        order: int,
+        u: Reals,
+        v: Reals,
+        u_scale: float,
+        v_scale: float,
+        threads: int,
+        /,
+    ) -> Complexes:
+        """As `cpp/field/spline.hpp` has it, but with a row of the table for each step along u."""
+
     def trace_lobes(
         self, planes: Reals, periodic: bool, beam_at: float, is_difference: bool, guard: float, /
     ) -> Reals:

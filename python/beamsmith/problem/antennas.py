@@ -2,7 +2,6 @@
 
 from beamsmith.formats.text import digesting
 from beamsmith.problem.antenna import Antenna
-from beamsmith.problem.coupled import CoupledWires
 from beamsmith.problem.placement import place_array
 from beamsmith.problem.spec import Spec
 from beamsmith.problem.spec.hardware import DeckArray, DeckElement, FileElement, WireElement
@@ -32,5 +31,7 @@ def _antenna(spec: Spec) -> Antenna:
         return ImportedArray(spec, spec.element)
     placement = place_array(spec, spec.frequency_hz)
     if isinstance(spec.element, WireElement):
+        from beamsmith.problem.coupled import CoupledWires
+
         return CoupledWires(placement, spec.frequency_hz, spec.element)
     return Uncoupled(placement, spec.frequency_hz, ideal_element(spec.element, spec.frequency_hz))

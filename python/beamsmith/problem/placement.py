@@ -10,7 +10,6 @@ from beamsmith import limits
 from beamsmith.antenna.directions import unit_vectors
 from beamsmith.arrays import Reals
 from beamsmith.errors import InputError, blaming, warn
-from beamsmith.formats.patterns.hfss import is_index, parse_index
 from beamsmith.formats.sheet import check_row_count
 from beamsmith.formats.table import PositionTable, read_positions
 from beamsmith.formats.text import read_text
@@ -43,6 +42,8 @@ def table_placement(positions: Reals, names: tuple[str, ...] | None = None) -> P
 
 
 def _read_layout(array: tables.FileArray) -> PositionTable:
+    from beamsmith.formats.patterns.hfss import is_index, parse_index
+
     if array.path.suffix.lower() == ".txt" and is_index(
         text := read_text(array.path, array.encoding)
     ):

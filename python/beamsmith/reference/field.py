@@ -17,6 +17,16 @@ def array_factor(sources: Reals, weights: Complexes, directions: Reals, threads:
     return np.concatenate([phasors(sources, block) @ weights for block in blocks])
 
 
+def periodic_spline(
+    table: Complexes, order: int, u: Reals, v: Reals, u_scale: float, v_scale: float, threads: int
+) -> Complexes:
+    from scipy.interpolate import NdBSpline
+
+    knots = [np.arange(1.0 - order, entries + 1) / (entries - order + 1) for entries in table.shape]
+    places = np.column_stack([u * u_scale % 1, v * v_scale % 1])
+    return np.asarray(NdBSpline(tuple(knots), table, order - 1)(places))
+
+
 def trace_lobes(
     planes: Reals, periodic: bool, beam_at: float, is_difference: bool, guard: float
 ) -> Reals:

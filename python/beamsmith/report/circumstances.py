@@ -4,9 +4,7 @@ import numpy as np
 
 from beamsmith.antenna.beam import Beam
 from beamsmith.antenna.directions import angles_of
-from beamsmith.antenna.wires.ground import is_perfect_for_currents
 from beamsmith.antenna.wires.structure import Ground
-from beamsmith.antenna.wires.zones import ZonedGround
 from beamsmith.arrays import Reals
 from beamsmith.formats.nec.deck import Cliff
 from beamsmith.problem.outcome import Outcome
@@ -31,6 +29,8 @@ def circumstances(outcome: Outcome) -> list[Fact]:
     if words := _orientation(outcome):
         found.append(("Elements", words))
     if model := wire_model(outcome):
+        from beamsmith.antenna.wires.ground import is_perfect_for_currents
+
         is_perfect = is_perfect_for_currents(model.structure, model.geometry)
         found.append(("Ground", _ground(model.structure.ground, is_perfect)))
     if words := _feed(outcome.problem):
@@ -164,6 +164,8 @@ def _ground(ground: bool | Ground, is_perfect: bool = False) -> str:
     if not isinstance(ground, Ground):
         return "a perfect conductor at z = 0" if ground else "none (free space)"
     words = f"real, below z = 0: {_constants(ground)}"
+    from beamsmith.antenna.wires.zones import ZonedGround
+
     if isinstance(ground, ZonedGround):
         words = _ground(True) if ground.perfect else words
         if screen := ground.screen:

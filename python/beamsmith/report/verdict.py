@@ -2,9 +2,9 @@
 
 import math
 from functools import partial
+from typing import TYPE_CHECKING
 
 from beamsmith.antenna.dividers import feed_weights, wires_of
-from beamsmith.antenna.wires.model import WireModel
 from beamsmith.arrays import Complexes
 from beamsmith.problem.assessment import Check
 from beamsmith.problem.outcome import Outcome
@@ -22,6 +22,9 @@ from beamsmith.report.quantities import (
     with_unit,
 )
 
+if TYPE_CHECKING:
+    from beamsmith.antenna.wires.model import WireModel
+
 Fact = tuple[str | Marked, str]
 
 _MOST_NAMED = 3
@@ -29,7 +32,7 @@ _POOR_DB = -10.0
 _OF_NO_FIELD = ("null_depth_db", "cross_polar_db")
 
 
-def wire_model(outcome: Outcome) -> WireModel | None:
+def wire_model(outcome: Outcome) -> "WireModel | None":
     return wires_of(outcome.assessment.first.pattern.model)
 
 
