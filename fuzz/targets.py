@@ -19,7 +19,7 @@ import numpy as np
 import beamsmith as bs
 from beamsmith.antenna.imported.patterns import ElementPatterns
 from beamsmith.explorer.editing import edited
-from beamsmith.explorer.routes import Edit, read_request
+from beamsmith.explorer.requests import Edit, read_request
 from beamsmith.files.front_file import front_document, read_front
 from beamsmith.files.spec_file import parse_toml, read_spec
 from beamsmith.formats.candidates import read_candidates, read_weightings

@@ -7,11 +7,10 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import suppress
 from functools import cache, partial
 from importlib import resources
-from typing import Any, TypeVar
+from typing import Any
 from urllib.parse import quote
 
 import numpy as np
-from pydantic import BaseModel, ValidationError
 from pydantic_core import to_json
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
@@ -26,36 +25,13 @@ from beamsmith.explorer import views
 from beamsmith.explorer.downloads import download, download_choices
 from beamsmith.explorer.editing import Change, edited
 from beamsmith.explorer.keys import key_of_error
+from beamsmith.explorer.requests import Edit, Text, Wanted, read_request
 from beamsmith.explorer.solving import Solve, Solves
 from beamsmith.explorer.verdict import details_of, verdict_of
 from beamsmith.explorer.workspace import Workspace
 from beamsmith.files.spec_file import parse_toml
 from beamsmith.plan.figures import FIGURES
 from beamsmith.solve.methods import METHODS
-
-Body = TypeVar("Body", bound=BaseModel)
-
-
-class _Text(BaseModel):
-    text: str
-
-
-class _Shown(BaseModel):
-    """Which of the beams, and which of its cuts."""
-
-    beam: int = 0
-    plane: int = 0
-
-
-class _Edit(_Text, _Shown):
-    changes: list[Change] = []
-    afresh: bool = False
-
-
-class _Wanted(_Shown):
-    design: int
-    name: str = ""
-    options: dict[str, str | float | bool] = {}
 
 
 def _json(value: object) -> bytes:
@@ -67,13 +43,6 @@ def _json(value: object) -> bytes:
 
 def _answer(value: object, status: int = 200) -> Response:
     return Response(_json(value), status, media_type="application/json")
-
-
-async def _body(request: Request, kind: type[Body]) -> Body:
-    try:
-        return kind.model_validate_json(await request.body())
-    except ValidationError as error:
-        raise InputError(f"the request is not understood: {error.errors()[0]['msg']}") from None
 
 
 def _fault(message: str) -> dict[str, object]:
@@ -114,16 +83,18 @@ class _Routes:
 
     async def solve(self, request: Request) -> Response:
         """A line of JSON for the new text, for each preview, for the design and for its details."""
-        return StreamingResponse(self._lines(await _body(request, _Edit)), media_type="text/plain")
+        return StreamingResponse(
+            self._lines(read_request(await request.body(), Edit)), media_type="text/plain"
+        )
 
-    async def _lines(self, edit: _Edit) -> AsyncIterator[bytes]:
+    async def _lines(self, edit: Edit) -> AsyncIterator[bytes]:
         try:
             async for event in self._events(edit):
                 yield _json(event) + b"\n"
         except InputError as error:
             yield _json(_fault(str(error))) + b"\n"
 
-    async def _events(self, edit: _Edit) -> AsyncIterator[dict[str, object]]:
+    async def _events(self, edit: Edit) -> AsyncIterator[dict[str, object]]:
         text = await self._work(partial(edited, edit.text, edit.changes))
         tables = await self._work(partial(parse_toml, text))
         solve = self._solves.start(text, tables, afresh=edit.afresh)
@@ -149,8 +120,8 @@ class _Routes:
         self._solves.stop()
         return _answer({})
 
-    async def _wanted(self, request: Request) -> tuple[_Wanted, bs.Design]:
-        wanted = await _body(request, _Wanted)
+    async def _wanted(self, request: Request) -> tuple[Wanted, bs.Design]:
+        wanted = read_request(await request.body(), Wanted)
         design = self._solves.numbered(wanted.design).design
         assert design
         return wanted, design
@@ -185,7 +156,7 @@ class _Routes:
         return _answer({"text": text})
 
     async def save(self, request: Request) -> Response:
-        text = (await _body(request, _Text)).text
+        text = read_request(await request.body(), Text).text
         return _answer({"warnings": await self._work(partial(self._workspace.save, text))})
 
 
