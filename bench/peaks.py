@@ -32,7 +32,7 @@ SYMBOLS = {
     "Population product": r"FixedRadiator",
     "Lobe finding": r"Cut::|main_lobe|first_minimum|null_between|sidelobe_power|LocalPower",
     "Wire fill": r"Coupling::",
-    "Wire factorisation": r"gebp_kernel|gemm_pack|update_column|update_block|SymmetricSystem",
+    "Wire factorisation": r"wire::.*(update_|eliminate|sweep_panels)|SymmetricSystem",
     "Normal equations": r"Panels<|update_tile|Gram::|add_dense_cone|add_row",
 }
 PHASOR = 37  # operations in cpp/common/phasor.hpp

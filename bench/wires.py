@@ -2,7 +2,7 @@
 
     pip install --group bench
     pip install --no-deps --target build/pynec-accel pynec-accel
-    python bench/wires.py [candidate] [irregular] [lattice] [reference]
+    python bench/wires.py [candidate] [model] [irregular] [lattice] [reference]
 
 Rivals are asked only for the gain in the beam direction and the feed impedances. On the large
 arrays each gets the fewest segments at which its answer agrees, and the fastest is raced.
@@ -95,9 +95,24 @@ def candidate_rows() -> Iterator[harness.Row]:
             partial(cost.readings, points),
             lambda solver=solver: [solver(structure, 21) for structure in structures],
             gains_agree,
-            target=100,
+            target=700,
             units=(len(points), len(structures)),
         )
+
+
+def model_rows() -> Iterator[harness.Row]:
+    """Every wire has a length of its own, and nothing is kept from one call to the next."""
+    problem = build_problem(bs.Spec(**tomllib.loads(bs.example("wires16"))), Backend())
+    hardware = problem.decode(np.random.default_rng(1).random(build_cost(problem).dimension))
+    structure = dipoles(hardware.positions, hardware.lengths)
+    yield harness.race(
+        "One model of 16 different wires, outside a search",
+        "pynec-accel, 21 segments",
+        partial(solve, structure),
+        partial(DENSE["pynec-accel"], structure, 21),
+        lambda ours, theirs: abs(ours[0] - theirs[0]) <= GAIN_DB,
+        target=5,
+    )
 
 
 def dipoles(centres: Reals, lengths: Reals) -> Structure:
@@ -135,7 +150,8 @@ def reference_rows() -> Iterator[harness.Row]:
 
 ROWS: dict[str, Callable[[], Iterator[harness.Row]]] = {
     "candidate": candidate_rows,
-    "irregular": partial(array_rows, "256 dipoles at irregular places", True, DENSE, 20),
+    "model": model_rows,
+    "irregular": partial(array_rows, "256 dipoles at irregular places", True, DENSE, 70),
     "lattice": partial(array_rows, "16 × 16 dipoles at 0.6 wavelengths", False, BLOCK, 5),
     "reference": reference_rows,
 }

@@ -1,6 +1,7 @@
 #include "cost/moving_wires.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -13,12 +14,17 @@ namespace {
 
 // A wire's pattern is a smooth function of the cosine of the angle from its axis. It is summed at a
 // few such cosines and interpolated, so a direction costs one phasor per wire and not per dipole.
+// Directions on one cone about the axis, as in a cut across the wires, need only their own cosine.
 struct AxialRule {
   Vector cosines;
   Matrix spread;  // directions × cosines
 };
 
 AxialRule axial_rule(const MovingWires& plan) {
+  const Vector cosines = plan.directions * plan.axis;
+  if (cosines.size() > 0 && cosines.maxCoeff() - cosines.minCoeff() < 1e-14) {
+    return {cosines.head(1), Matrix::Ones(cosines.size(), 1)};
+  }
   constexpr double kAccuracy = 1e-7;
   const double size = kTwoPi * plan.half_length * plan.longest * plan.scale;
   Index degree = 0;
@@ -40,8 +46,7 @@ AxialRule axial_rule(const MovingWires& plan) {
   for (Index q = 0; q < count; ++q)
     rule.cosines[q] = std::cos(node(q) / static_cast<double>(halves));
   for (Index d = 0; d < plan.directions.rows(); ++d) {
-    const double cosine = plan.directions.block<1, 3>(d, 0).dot(plan.axis);
-    const double angle = static_cast<double>(halves) * std::acos(std::clamp(cosine, -1.0, 1.0));
+    const double angle = static_cast<double>(halves) * std::acos(std::clamp(cosines[d], -1.0, 1.0));
     for (Index q = 0; q < count; ++q) {
       rule.spread(d, q) =
           (kernel(angle - node(q)) + kernel(angle + node(q))) / static_cast<double>(count);
@@ -235,16 +240,23 @@ class MovingWiresRadiator final : public Radiator {
   }
 
   void add_wire(const Point centre) {
+    const Matrix& toward = plan_->directions;
+    const auto add = [&](const auto& pattern) {
+#pragma omp simd
+      for (Index d = 0; d < toward.rows(); ++d) {
+        const auto [re, im] = phasor(toward(d, 0) * centre.x() + toward(d, 1) * centre.y() +
+                                     toward(d, 2) * centre.z());
+        sum_(d, 0) += re * pattern(d, 0) - im * pattern(d, 1);
+        sum_(d, 1) += re * pattern(d, 1) + im * pattern(d, 0);
+      }
+    };
+    if (axial_.rows() == 1) {
+      const std::array parts{axial_(0, 0), axial_(0, 1)};
+      return add([parts](Index /*direction*/, Index part) { return parts[part]; });
+    }
     pattern_.col(0).noalias() = rule_->spread * axial_.col(0);
     pattern_.col(1).noalias() = rule_->spread * axial_.col(1);
-    const Matrix& toward = plan_->directions;
-#pragma omp simd
-    for (Index d = 0; d < toward.rows(); ++d) {
-      const auto [re, im] =
-          phasor(toward(d, 0) * centre.x() + toward(d, 1) * centre.y() + toward(d, 2) * centre.z());
-      sum_(d, 0) += re * pattern_(d, 0) - im * pattern_(d, 1);
-      sum_(d, 1) += re * pattern_(d, 1) + im * pattern_(d, 0);
-    }
+    add(pattern_);
   }
 
   std::shared_ptr<const MovingWires> plan_;

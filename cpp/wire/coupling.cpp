@@ -1,5 +1,7 @@
 #include "wire/coupling.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -84,22 +86,36 @@ void Coupling::add_dipole(const Point& place, const Point& axis, Index first_row
   const Point from = place;  // copies that the stores below cannot alias
   const Point moment = kPotentialOhms * kWavenumber * kWavenumber * axis;
   const Index end = first_row + round_up(size() - first_row, kLanes);
+  // Two short loops overlap more of their work than one long chain of dependent steps.
+  constexpr Index kChunk = 64;
+  std::array<double, kChunk> distances;
+  std::array<double, kChunk> middles;
+  std::array<double, kChunk> fars;
+  for (Index first = first_row; first < end; first += kChunk) {
+    const Index count = std::min(kChunk, end - first) / kLanes * kLanes;
 #pragma omp simd
-  for (Index i = first_row; i < end; ++i) {
-    const double dx = x[i] - from.x();
-    const double dy = y[i] - from.y();
-    const double dz = z[i] - from.z();
-    const double distance = std::sqrt(dx * dx + dy * dy + dz * dz);
-    const double inverse = 1 / distance;
-    const double parallel = tx[i] * moment.x() + ty[i] * moment.y() + tz[i] * moment.z();
-    const double radial = (tx[i] * dx + ty[i] * dy + tz[i] * dz) *
-                          (moment.x() * dx + moment.y() * dy + moment.z() * dz) * inverse * inverse;
-    const double over_x = inverse * (1 / kWavenumber);
-    const double middle = (parallel - 3 * radial) * over_x;
-    const double far = parallel - radial - middle * over_x;
-    const auto [cosine, sine] = phasor(distance);
-    real[i] += (middle * cosine + far * sine) * inverse;
-    imag[i] += (far * cosine - middle * sine) * inverse;
+    for (Index k = 0; k < count; ++k) {
+      const Index i = first + k;
+      const double dx = x[i] - from.x();
+      const double dy = y[i] - from.y();
+      const double dz = z[i] - from.z();
+      const double square = dx * dx + dy * dy + dz * dz;
+      const double over_square = 1 / square;
+      const double parallel = tx[i] * moment.x() + ty[i] * moment.y() + tz[i] * moment.z();
+      const double radial = (tx[i] * dx + ty[i] * dy + tz[i] * dz) *
+                            (moment.x() * dx + moment.y() * dy + moment.z() * dz) * over_square;
+      const double middle = (parallel - 3 * radial) * (over_square * (1 / kWavenumber));
+      distances[k] = std::sqrt(square);
+      middles[k] = middle;
+      fars[k] = (parallel - radial - middle * (1 / kWavenumber)) * over_square;
+    }
+#pragma omp simd
+    for (Index k = 0; k < count; ++k) {
+      const auto [cosine, sine] = phasor(distances[k]);
+      const double far = fars[k] * distances[k];
+      real[first + k] += middles[k] * cosine + far * sine;
+      imag[first + k] += far * cosine - middles[k] * sine;
+    }
   }
 }
 

@@ -85,7 +85,14 @@ double Wires::clear_ellipse(Index wire, Index source, double limit) const {
   for (Index image = wire == source ? step : 0; image < images(); image += step) {
     const Rod& other = rod(source, image);
     const double span = limit * mine.half_length + other.half_length;
-    if ((mine.centre - other.centre).squaredNorm() > span * span) continue;
+    const Point apart = mine.centre - other.centre;
+    if (apart.squaredNorm() > span * span) continue;
+    // The ellipse lies within its minor semi-axis of the wire's line, and the source may not.
+    const double along = apart.dot(mine.axis);
+    const double cosine = mine.axis.dot(other.axis);
+    const double width = mine.half_length * std::sqrt(std::max(limit * limit - 1, 0.0)) +
+                         other.half_length * std::sqrt(std::max(1 - cosine * cosine, 0.0) + 1e-15);
+    if (apart.squaredNorm() - along * along > width * width) continue;
     limit = std::min(limit, shortest_detour(mine, other) / (2 * mine.half_length));
   }
   return std::max(limit, 1.0);

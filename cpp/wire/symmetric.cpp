@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 
 #include "wire/constants.hpp"
 
@@ -22,60 +23,100 @@ Complex times(Complex a, Complex b) {
   return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
-// From `first_row` down, subtracts each source column times factor(source, target) from the target.
-template <class Factor>
-void update_column(SplitMatrix& matrix, Index first_row, Range sources, Index target,
-                   const Factor& factor) {
-  using Lanes = Eigen::Array<double, SplitMatrix::kSlack, 1>;
-  std::array<double, 2 * kWidestPanel> factors;
-  for (Index k = 0; k < sources.size(); ++k) {
-    const Complex value = factor(sources.begin + k, target);
-    factors[2 * k] = value.real();
-    factors[2 * k + 1] = value.imag();
+// The entry of L by which column `source` acts on column `target`.
+struct Multipliers {
+  const SplitMatrix& matrix;
+  const std::vector<Complex>& inverse_pivots;
+  Complex operator()(Index source, Index target) const {
+    return times(matrix.get(target, source), inverse_pivots[source]);
   }
-  const Index stride = matrix.parts().rows();
-  for (Index row = first_row; row < matrix.rows(); row += SplitMatrix::kSlack) {
-    // Four sums, so that no multiply-add waits for the one before.
-    Lanes real_real = Lanes::Zero();
-    Lanes imag_imag = Lanes::Zero();
-    Lanes real_imag = Lanes::Zero();
-    Lanes imag_real = Lanes::Zero();
-    for (Index k = 0; k < sources.size(); ++k) {
-      const double* source = matrix.parts().data() + 2 * (sources.begin + k) * stride + row;
-      const Lanes re = Lanes::Map(source);
-      const Lanes im = Lanes::Map(source + stride);
-      real_real += re * factors[2 * k];
-      imag_real += im * factors[2 * k];
-      real_imag += re * factors[2 * k + 1];
-      imag_imag += im * factors[2 * k + 1];
+};
+
+// A tile is two vectors of rows by three complex columns, whose sums just fit the registers.
+constexpr Index kTileRows = 2 * std::min(int{Eigen::internal::packet_traits<double>::size}, 4);
+constexpr Index kTileColumns = 3;
+
+template <Index kColumns>
+[[gnu::always_inline]] inline void update_tile(const double* source, Index sources,
+                                               const Complex* factors, double* target,
+                                               Index stride) {
+  using Lanes = Eigen::Array<double, kTileRows, 1>;
+  std::array<Lanes, kColumns> re;
+  std::array<Lanes, kColumns> im;
+  for (Index j = 0; j < kColumns; ++j) {
+    re[j] = Lanes::Map(target + 2 * j * stride);
+    im[j] = Lanes::Map(target + (2 * j + 1) * stride);
+    Eigen::internal::prefetch(target + 2 * j * stride + 2 * kTileRows);
+    Eigen::internal::prefetch(target + (2 * j + 1) * stride + 2 * kTileRows);
+  }
+  for (Index k = 0; k < sources; ++k, source += 2 * stride, factors += kColumns) {
+    Lanes part = Lanes::Map(source);
+    for (Index j = 0; j < kColumns; ++j) {
+      re[j] -= part * factors[j].real();
+      im[j] -= part * factors[j].imag();
     }
-    Lanes::Map(matrix.real(target) + row) -= real_real - imag_imag;
-    Lanes::Map(matrix.imag(target) + row) -= real_imag + imag_real;
+    // Without the fence, the compiler keeps all six factors in registers and spills the sums.
+    std::atomic_signal_fence(std::memory_order_seq_cst);
+    part = Lanes::Map(source + stride);
+    for (Index j = 0; j < kColumns; ++j) {
+      re[j] += part * factors[j].imag();
+      im[j] -= part * factors[j].real();
+    }
+  }
+  for (Index j = 0; j < kColumns; ++j) {
+    Lanes::Map(target + 2 * j * stride) = re[j];
+    Lanes::Map(target + (2 * j + 1) * stride) = im[j];
   }
 }
 
-// The same for several targets at once.
+// Subtracts each source column times factor(source, target) from each target, in whole tiles. With
+// `lower`, tiles above the diagonal are left out. The targets are a multiple of `kColumns`.
+template <Index kColumns, class Factor>
+[[gnu::flatten]] void update_tiles(SplitMatrix& matrix, bool lower, Range sources, Range targets,
+                                   const Factor& factor) {
+  if (sources.size() == 0 || targets.size() == 0) return;
+  std::array<double, 2 * kPanel * kPanel> storage;
+  Complex* const factors = reinterpret_cast<Complex*>(storage.data());
+  Complex* next = factors;
+  for (Index j = targets.begin; j < targets.end; j += kColumns) {
+    for (Index k = sources.begin; k < sources.end; ++k) {
+      for (Index c = 0; c < kColumns; ++c) *next++ = factor(k, j + c);
+    }
+  }
+  const Index stride = matrix.parts().rows();
+  const Index rows = matrix.rows();
+  const double* source = matrix.real(sources.begin);
+  double* target = matrix.real(targets.begin);
+  for (Index row = lower ? targets.begin / kTileRows * kTileRows : 0; row < rows;
+       row += kTileRows) {
+    const Index end = lower ? std::min(targets.end, row + kTileRows) : targets.end;
+    for (Index j = 0; j < end - targets.begin; j += kColumns) {
+      update_tile<kColumns>(source + row, sources.size(), factors + j * sources.size(),
+                            target + 2 * j * stride + row, stride);
+    }
+  }
+}
+
 template <class Factor>
-void update_block(SplitMatrix& matrix, Index first_row, Range sources, Range targets,
+void update_block(SplitMatrix& matrix, bool lower, Range sources, Range targets,
                   const Factor& factor) {
-  if (matrix.rows() - first_row <= SplitMatrix::kSlack) {
-    for (Index j = targets.begin; j < targets.end; ++j) {
-      update_column(matrix, first_row, sources, j, factor);
+  const Index whole = targets.end - targets.size() % kTileColumns;
+  update_tiles<kTileColumns>(matrix, lower, sources, {targets.begin, whole}, factor);
+  update_tiles<1>(matrix, lower, sources, {whole, targets.end}, factor);
+}
+
+// Updates each column of a panel by those before it, and then calls `finish` on it.
+template <class Factor, class Finish>
+void eliminate(SplitMatrix& matrix, bool lower, Range panel, const Factor& factor,
+               const Finish& finish) {
+  for (Index first = panel.begin; first < panel.end; first += kTileColumns) {
+    const Index end = std::min(first + kTileColumns, panel.end);
+    update_block(matrix, lower, {panel.begin, first}, {first, end}, factor);
+    for (Index j = first; j < end; ++j) {
+      update_tiles<1>(matrix, lower, {first, j}, {j, j + 1}, factor);
+      finish(j);
     }
-    return;
   }
-  Matrix factors(2 * sources.size(), 2 * targets.size());
-  for (Index j = 0; j < targets.size(); ++j) {
-    for (Index k = 0; k < sources.size(); ++k) {
-      const Complex value = factor(sources.begin + k, targets.begin + j);
-      factors(2 * k, 2 * j) = factors(2 * k + 1, 2 * j + 1) = value.real();
-      factors(2 * k, 2 * j + 1) = value.imag();
-      factors(2 * k + 1, 2 * j) = -value.imag();
-    }
-  }
-  const Index rows = matrix.rows() - first_row;
-  matrix.parts().block(first_row, 2 * targets.begin, rows, factors.cols()).noalias() -=
-      matrix.parts().block(first_row, 2 * sources.begin, rows, factors.rows()) * factors;
 }
 
 // Finishes each panel of columns in turn, and then updates all that come after it. The task that
@@ -104,21 +145,15 @@ void sweep_panels(Index size, bool backward, Team& team, const Finish& finish,
 SplitMatrix::SplitMatrix(Index rows, Index columns)
     : rows_(rows), parts_(Matrix::Zero(round_up(rows, 2 * kSlack) + kSlack, 2 * columns)) {}
 
-Complex SymmetricSystem::lower(Index row, Index column) const {
-  return times(matrix_.get(row, column), inverse_pivots_[column]);
-}
-
 void SymmetricSystem::factor(Team& team) {
-  const auto below = [this](Index k, Index j) { return lower(j, k); };
-  const auto finish = [&](Range panel) {
-    for (Index j = panel.begin; j < panel.end; ++j) {
-      update_column(matrix_, j, {panel.begin, j}, j, below);
-      const Complex pivot = matrix_.get(j, j);
-      inverse_pivots_[j] = std::conj(pivot) / times(pivot, std::conj(pivot)).real();
-    }
+  const Multipliers below{matrix_, inverse_pivots_};
+  const auto invert_pivot = [this](Index j) {
+    const Complex pivot = matrix_.get(j, j);
+    inverse_pivots_[j] = std::conj(pivot) / times(pivot, std::conj(pivot)).real();
   };
+  const auto finish = [&](Range panel) { eliminate(matrix_, true, panel, below, invert_pivot); };
   sweep_panels(size(), false, team, finish, [&](Range sources, Range targets) {
-    update_block(matrix_, targets.begin, sources, targets, below);
+    update_block(matrix_, true, sources, targets, below);
   });
 }
 
@@ -156,27 +191,23 @@ void SymmetricSystem::solve_one(SplitMatrix& side) const {
 void SymmetricSystem::solve(SplitMatrix& sides, Team& team) const {
   require(sides.columns() == size(), "drives must have one entry per unknown");
   if (sides.rows() == 1) return solve_one(sides);
-  const auto below = [this](Index k, Index j) { return lower(j, k); };
-  const auto forward = [&](Range panel) {
-    for (Index j = panel.begin; j < panel.end; ++j) {
-      update_column(sides, 0, {panel.begin, j}, j, below);
-    }
-  };
+  const Multipliers below{matrix_, inverse_pivots_};
+  const auto forward = [&](Range panel) { eliminate(sides, false, panel, below, [](Index) {}); };
   sweep_panels(size(), false, team, forward, [&](Range sources, Range targets) {
-    update_block(sides, 0, sources, targets, below);
+    update_block(sides, false, sources, targets, below);
   });
 
   const auto above = [this](Index k, Index j) { return matrix_.get(k, j); };
   const auto backward = [&](Range panel) {
     for (Index j = panel.end - 1; j >= panel.begin; --j) {
-      update_column(sides, 0, {j + 1, panel.end}, j, above);
+      update_tiles<1>(sides, false, {j + 1, panel.end}, {j, j + 1}, above);
       for (Index row = 0; row < sides.rows(); ++row) {
         sides.set(row, j, times(sides.get(row, j), inverse_pivots_[j]));
       }
     }
   };
   sweep_panels(size(), true, team, backward, [&](Range sources, Range targets) {
-    update_block(sides, 0, sources, targets, above);
+    update_block(sides, false, sources, targets, above);
   });
 }
 

@@ -12,7 +12,7 @@
 namespace beamsmith::wire {
 
 // Each column is stored as its real parts, then its imaginary parts. Complex arithmetic then needs
-// no shuffles, and a block update is one real matrix product.
+// no shuffles.
 class SplitMatrix {
  public:
   // Loops may run this many rows past the last one, as long as they leave zeros there.
@@ -59,7 +59,6 @@ class SymmetricSystem {
 
  private:
   void solve_one(SplitMatrix& side) const;
-  [[nodiscard]] Complex lower(Index row, Index column) const;
 
   SplitMatrix matrix_;
   std::vector<Complex> inverse_pivots_;

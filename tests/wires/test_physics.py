@@ -12,7 +12,7 @@ from beamsmith.antenna.wires.geometry import lay_out
 from beamsmith.antenna.wires.levels import Level
 from beamsmith.antenna.wires.loads import metal_ohms_per_m
 from beamsmith.antenna.wires.model import WireModel
-from beamsmith.antenna.wires.modes import Tube, reduce_tube
+from beamsmith.antenna.wires.modes import Tube, reduce_tubes
 from beamsmith.antenna.wires.structure import Feed, Gap, Line, Load, Structure, Wire
 from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 from beamsmith.kernels.wire import wire_kernels
@@ -155,7 +155,7 @@ def test_the_textbook_self_impedance(backend):
     kernels, orders = wire_kernels(backend), np.arange(1, 61)
     amplitudes, nodes = sinusoid_amplitudes(orders), np.arange(1, 9) * np.pi / 9
     moments = 0.25 * nodes[0] * np.sin(nodes) * (np.sin(np.outer(nodes, orders)) @ amplitudes)
-    resistance = moments @ reduce_tube(Tube(0.25, 1e-5, 8), kernels).radiation @ moments
+    resistance = moments @ reduce_tubes([Tube(0.25, 1e-5, 8)], kernels)[0].radiation @ moments
     reactance = amplitudes @ kernels.own_reactance(0.25, 1e-5, 60) @ amplitudes
     assert (resistance, reactance) == pytest.approx((73.1, 42.5), abs=0.1)
 

@@ -80,13 +80,14 @@ def check_structure(structure: Structure) -> None:
 
 
 def check_positive(what: str, value: object) -> None:
-    if not (isinstance(value, Real) and 0 < float(value) < math.inf):
+    # Here and below the plain type comes first, since an abstract one is ten times as slow to test.
+    if not (isinstance(value, (float, Real)) and 0 < float(value) < math.inf):
         raise InputError(f"{what} must be a finite number above 0, not {value!r}")
 
 
 def _check_finite(what: str, *values: object, kind: type = Real) -> None:
     for value in values:
-        if not (isinstance(value, kind) and cmath.isfinite(value)):  # type: ignore[arg-type]
+        if not (isinstance(value, (float, kind)) and cmath.isfinite(value)):  # type: ignore[arg-type]
             raise InputError(f"{what} must be finite numbers, and one is {value!r}")
 
 
@@ -109,7 +110,7 @@ def _check_conductivity(siemens_per_m: float) -> None:
 def _check_gap(gap: Gap, structure: Structure) -> None:
     _check_kind("its gap", gap, Gap)
     count = len(structure.wires)
-    if not (isinstance(gap.wire, Integral) and 0 <= gap.wire < count):
+    if not (isinstance(gap.wire, (int, Integral)) and 0 <= gap.wire < count):
         raise InputError(f"its wire must be an index from 0 to {count - 1}, not {gap.wire!r}")
     _check_finite("its place and width", gap.place, gap.width)
     if gap.width < _NARROWEST_GAP:

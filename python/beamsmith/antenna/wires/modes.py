@@ -7,7 +7,10 @@ kind of wire. The P modes that are kept act as P dipoles at the Gauss–Chebyshe
 """
 
 import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
@@ -17,11 +20,12 @@ from beamsmith.kernels.wire import FREE_SPACE_OHMS, WireKernels
 Stretch = tuple[float, float]  # from x to x
 
 _MOST_GAP_MODES = 512
+_ENTRIES_AT_ONCE = 1 << 18
 
 
 @dataclass(frozen=True)
 class Tube:
-    """All that decides how a wire behaves alone, in wavelengths. Equal tubes are solved once."""
+    """All that decides how a wire behaves alone, in wavelengths."""
 
     half_length: float
     radius: float
@@ -34,6 +38,10 @@ class Tube:
     @property
     def halves(self) -> int:
         return 2 if self.folded else 1
+
+    def resonant_modes(self) -> int:
+        """How many of the modes that it carries are long enough to resonate."""
+        return math.ceil((2 * math.pi * self.half_length + 1) / self.halves)
 
     def modes_needed(self) -> int:
         """Enough for the waves along the wire, for its ends and for its narrowest gap."""
@@ -65,43 +73,68 @@ class Reduced:
         return amperes
 
 
-def reduce_tube(tube: Tube, kernels: WireKernels, modes: int | None = None) -> Reduced:
-    modes = modes or tube.modes_needed()
-    kept, step = tube.unknowns, tube.halves
+def reduce_tubes(
+    tubes: Sequence[Tube], kernels: WireKernels, modes: int | None = None
+) -> list[Reduced]:
+    """Equal tubes are solved once, and those whose equations have one shape in one stack."""
+    alike = defaultdict[tuple[int, int, Tube], list[Tube]](list)
+    for tube in dict.fromkeys(tubes):
+        shape = Tube(0, 0, tube.unknowns, tube.folded, tube.standing, tube.gaps)
+        alike[modes or tube.modes_needed(), tube.resonant_modes(), shape].append(tube)
+    reduced: dict[Tube, Reduced] = {}
+    for (count, *_), group in alike.items():
+        step = max(1, _ENTRIES_AT_ONCE // count**2)
+        for start in range(0, len(group), step):
+            some = group[start : start + step]
+            reduced.update(zip(some, _reduce_alike(some, kernels, count), strict=True))
+    return [reduced[tube] for tube in tubes]
+
+
+def _reduce_alike(tubes: list[Tube], kernels: WireKernels, modes: int) -> Iterator[Reduced]:
+    """The first axis of each stack of matrices is that of the tubes."""
+    first = tubes[0]
+    kept, step = first.unknowns, first.halves
     orders = np.arange(1, modes + 1, step)
-    real_share = 0.5 if tube.standing else 1.0
-    reactance = kernels.own_reactance(tube.half_length, tube.radius, modes)[::step, ::step]
-    matrix = 1j * real_share * reactance
-    for stretch, ohms in tube.distributed_loads:
-        matrix += ohms * tube.half_length * _overlaps(orders, stretch)
+    real_share = 0.5 if first.standing else 1.0
+    half_lengths = np.array([tube.half_length for tube in tubes])
+    reactance = np.empty((len(tubes), len(orders), len(orders)))
+    for i, tube in enumerate(tubes):
+        reactance[i] = kernels.own_reactance(tube.half_length, tube.radius, modes)[::step, ::step]
+    reactance *= real_share
+    # The impedances over j, which stay real, and so quicker to solve, for wires without loads.
+    matrix: Reals | Complexes = reactance
+    if any(tube.distributed_loads for tube in tubes):
+        matrix = reactance.astype(np.complex128)
+        for i, tube in enumerate(tubes):
+            for stretch, ohms in tube.distributed_loads:
+                matrix[i] -= 1j * ohms * tube.half_length * _overlaps(orders, stretch)
 
     nodes = np.arange(1.0, kept + 1) * (np.pi / (kept * step + 1))
     low = np.sin(np.outer(orders[:kept], nodes)) / np.sin(nodes) * (2 * step / np.pi)
-    low /= tube.half_length
-    gaps = _means(orders, tube.gaps)
-    pulls = np.hstack([-matrix[kept:, :kept] @ low, gaps[kept:]])
-    high = np.linalg.solve(matrix[kept:, kept:], pulls)
-    amplitudes = np.vstack([np.hstack([low, np.zeros((kept, len(tube.gaps)))]), high])
-    return Reduced(
-        inner=low.T @ matrix[:kept] @ amplitudes[:, :kept],
-        radiation=real_share * _radiation(tube.half_length * np.cos(nodes), tube.folded),
-        drive=amplitudes[:, :kept].T @ gaps,
-        shunt=gaps.T @ amplitudes[:, kept:],
-        narrowing=_narrowing(tube, orders, real_share * reactance),
-        orders=orders,
-        amplitudes=amplitudes,
-    )
+    low = low / half_lengths[:, None, None]
+    gaps = _means(orders, first.gaps)
+    pulls = np.empty((len(tubes), len(orders) - kept, kept + len(first.gaps)), dtype=matrix.dtype)
+    pulls[..., :kept], pulls[..., kept:] = -matrix[:, kept:, :kept] @ low, gaps[kept:]
+    amplitudes = np.zeros((len(tubes), len(orders), pulls.shape[2]), dtype=np.complex128)
+    amplitudes[:, :kept, :kept] = low
+    amplitudes[:, kept:] = np.linalg.solve(matrix[:, kept:, kept:], pulls)
+    amplitudes[..., kept:] *= -1j
+    inner = 1j * (low.swapaxes(1, 2) @ matrix[:, :kept] @ amplitudes[..., :kept])
+    radiation = real_share * _radiation(np.outer(half_lengths, np.cos(nodes)), first.folded)
+    drive, shunt = amplitudes[..., :kept].swapaxes(1, 2) @ gaps, gaps.T @ amplitudes[..., kept:]
+    narrowing = _narrowing(first, orders, reactance)
+    return map(Reduced, inner, radiation, drive, shunt, narrowing, repeat(orders), amplitudes)
 
 
 def _narrowing(tube: Tube, orders: Indices, reactance: Reals) -> Reals:
     """Only the modes too short to resonate feel the width of a gap."""
     if not tube.gaps:
-        return np.empty(0)
-    short = np.searchsorted(orders, 2 * np.pi * tube.half_length + 2)
+        return np.empty((len(reactance), 0))
+    short = tube.resonant_modes()
     halved = tuple(_narrowed(gap, tube.standing) for gap in tube.gaps)
-    means = _means(orders[short:], tube.gaps + halved)
-    siemens: Reals = -np.sum(means * np.linalg.solve(reactance[short:, short:], means), axis=0)
-    return siemens[len(halved) :] - siemens[: len(halved)]
+    means = _means(orders[short:], tube.gaps + halved)[None]
+    siemens: Reals = -np.sum(means * np.linalg.solve(reactance[:, short:, short:], means), axis=1)
+    return siemens[:, len(halved) :] - siemens[:, : len(halved)]
 
 
 def _narrowed(gap: Stretch, standing: bool) -> Stretch:
@@ -149,5 +182,5 @@ def _radiation(along: Reals, folded: bool) -> Reals:
         shape = np.where(x < 0.03, series, (np.sin(wide) - wide * np.cos(wide)) / wide**3)
         return 2 * np.pi * FREE_SPACE_OHMS * shape
 
-    direct = between(np.subtract.outer(along, along))
-    return 2 * (direct + between(np.add.outer(along, along))) if folded else direct
+    direct = between(along[:, :, None] - along[:, None])
+    return 2 * (direct + between(along[:, :, None] + along[:, None])) if folded else direct

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from beamsmith.antenna.wires.modes import Tube, reduce_tube
+from beamsmith.antenna.wires.modes import Tube, reduce_tubes
 from beamsmith.antenna.wires.structure import Feed, Gap, Structure, Wire
 from beamsmith.arrays import Complexes, Reals
 from beamsmith.kernels.wire import WireKernels
@@ -46,20 +46,25 @@ def length_series(
     metal = (((-1.0, 1.0), ohms_per_wavelength),) if ohms_per_wavelength else ()
     modes = Tube(longest / 2, radius, unknowns, folded, gaps=gaps).modes_needed()
 
-    def entries(x: float) -> Complexes:
-        length = shortest * (longest / shortest) ** ((x + 1) / 2)
-        tube = Tube(length / 2, radius, unknowns, folded, gaps=gaps, distributed_loads=metal)
-        wire = reduce_tube(tube, kernels, modes)
-        parts = wire.inner + wire.radiation, wire.inner, wire.drive, wire.shunt
-        return np.concatenate([part.ravel() for part in parts])
+    def entries(places: Reals) -> Complexes:
+        tubes = [
+            Tube(length / 2, radius, unknowns, folded, gaps=gaps, distributed_loads=metal)
+            for length in (shortest * (longest / shortest) ** ((places + 1) / 2)).tolist()
+        ]
+        return np.array(
+            [
+                np.concatenate([w.inner + w.radiation, w.inner, w.drive, w.shunt], axis=None)
+                for w in reduce_tubes(tubes, kernels, modes)
+            ]
+        )
 
     if shortest == longest:
-        return entries(0.0)[None]
+        return entries(np.zeros(1))
     # Each doubling of the Chebyshev–Lobatto points keeps those that are already solved.
-    values = np.array([entries(x) for x in np.cos(np.linspace(0, np.pi, 4))])
+    values = entries(np.cos(np.linspace(0, np.pi, 4)))
     while True:
         angles = np.linspace(0, np.pi, 2 * len(values) - 1)
-        between = [entries(x) for x in np.cos(angles[1::2])]
+        between = entries(np.cos(angles[1::2]))
         values = np.insert(values, np.arange(1, len(values)), between, axis=0)
         series = np.linalg.solve(np.cos(np.outer(angles, np.arange(len(angles)))), values)
         settled = abs(series[-1]) <= _SERIES_ACCURACY * abs(values).max(axis=0)

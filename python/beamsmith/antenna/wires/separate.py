@@ -1,7 +1,7 @@
 """Separate wires filled and factorised, with nothing yet across their gaps."""
 
 from dataclasses import dataclass
-from functools import cache
+from itertools import accumulate
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from beamsmith.antenna.wires.circuit import gap_numbers
 from beamsmith.antenna.wires.geometry import Geometry, clear_decay_rates
 from beamsmith.antenna.wires.levels import Level
 from beamsmith.antenna.wires.loads import series_impedances
-from beamsmith.antenna.wires.modes import Reduced, Stretch, Tube, reduce_tube
+from beamsmith.antenna.wires.modes import Reduced, Stretch, Tube, reduce_tubes
 from beamsmith.antenna.wires.structure import Structure
 from beamsmith.arrays import Complexes, Flags, Reals
 from beamsmith.errors import InputError
@@ -112,20 +112,21 @@ def solve_wires(
     distributed_loads: list[list[tuple[Stretch, complex]]] = [[] for _ in structure.wires]
     for gap, ohms in series_impedances(structure, frequency_hz):
         distributed_loads[gap.wire].append((geometry.stretch(gap), ohms))
-    reduce = cache(lambda tube: reduce_tube(tube, kernels))
-    folded, parts, start = geometry.folded, [], 0
-    for i, count in enumerate(unknowns.tolist()):
-        tube = Tube(
-            float(f"{geometry.half_lengths[i]:.12g}"),  # so equal wires share one cache entry
-            geometry.radii[i],
-            count,
-            folded[i],
-            geometry.standing[i],
-            tuple(gaps[i].values()),
-            tuple(distributed_loads[i]),
-        )
-        parts.append(Part(reduce(tube), slice(start, start + count), list(gaps[i])))
-        start += count
+    tubes = map(
+        Tube,
+        [float(f"{half:.12g}") for half in geometry.half_lengths.tolist()],  # so that equals match
+        geometry.radii.tolist(),
+        unknowns.tolist(),
+        geometry.folded.tolist(),
+        geometry.standing.tolist(),
+        [tuple(each.values()) for each in gaps],
+        map(tuple, distributed_loads),
+    )
+    starts = [0, *accumulate(unknowns.tolist())]
+    parts = [
+        Part(equations, slice(starts[i], starts[i + 1]), list(gaps[i]))
+        for i, equations in enumerate(reduce_tubes(list(tubes), kernels))
+    ]
 
     own = np.concatenate([(p.equations.inner + p.equations.radiation).ravel() for p in parts])
     if not np.isfinite(own).all():
