@@ -39,7 +39,7 @@ def array_factor(
     terms = len(sources) * len(directions)
     worth_a_look = backend.name == "core" and terms > _LEAST_WORTH_A_LOOK
     grid = _Grid.of(sources, directions) if worth_a_look else None
-    lattice = grid and _Lattice.under(grid, tolerance)
+    lattice = _Lattice.under(grid, tolerance) if grid else None
     if grid is None or (lattice.cost(tolerance) if lattice else grid.cost) >= terms:
         return kernels.array_factor(sources, weights, directions, backend.threads)
     if lattice is None:
