@@ -1,6 +1,7 @@
 """The explorer's page in Chromium, used as a person would use it."""
 
 import json
+import math
 import re
 import subprocess
 import sys
@@ -291,3 +292,54 @@ def test_examples_are_offered_and_names_stay_text_in_a_narrow_window(page):
         assert page.texts("#title") == [name]
         assert page.value("document.querySelectorAll('img, a').length") == 0
         assert page.value("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_handles_land_where_they_are_moved_in_cosines_and_past_a_whole_turn(page, line):
+    def step(text, name, *keys):
+        page.value("document.body.dataset.state = 'typing'")
+        page.type_into("#toml", '[array]\nlayout = "linear"\ncount = 8\n[beam]\n' + text)
+        page.settle()
+        page.value(f"document.querySelector(`.handle[data-name='{name}']`).focus()")
+        for key in keys:
+            page.press(key)
+            page.settle()
+        return page.spec
+
+    sine = math.sin(math.radians(45))
+    edge_deg = math.degrees(math.asin(sine + 0.2)) + 1
+    spec = step("theta = 45\nwidth_uv = 0.4\n", "Upper edge of the main lobe", "ArrowRight")
+    wanted = 2 * (math.sin(math.radians(edge_deg)) - sine)
+    assert spec["beam"]["width_uv"] == pytest.approx(wanted, abs=2e-4)
+
+    ring = 'theta = 90\nregion = "azimuth"\nphi = '
+    spec = step(
+        ring + "90\n[[mask]]\nphi = [340, 20]\nmax_db = 0\n", "Mask 1, upper corner 2", "ArrowRight"
+    )
+    assert spec["mask"][0]["phi"][1] % 360 == 21
+    spec = step(ring + "90\n[[null]]\nphi = 360\ndepth_db = -9\n", "Null 1", "ArrowRight")
+    assert spec["null"][0]["phi"] == 1
+    assert step(ring + "360\n", "Beam", "ArrowRight")["beam"]["phi"] == 1
+
+
+def test_edits_during_a_long_solve_reach_their_own_keys(page, line):
+    nulls = "".join(f"[[null]]\ntheta = {theta}\ndepth_db = -40\n" for theta in (-30, -50, -70))
+    beams = "[[beam]]\nname = 'b'\ntheta = 9\nwidth_deg = 24\n[[beam]]"
+    solver = '[solver]\nmethod = "de"\nevaluations = 4000000000\n'
+    page.type_into("#toml", LINE.replace("[beam]", beams) + nulls + solver)
+    page.wait_until("!document.getElementById('working').hidden")
+    page.wait_until("Boolean(document.querySelector(`[data-name='Null 3']`))")
+    page.value(
+        """for (const key of ["Delete", "Delete", "ArrowRight"])
+        document.querySelector(".handle.null").onkeydown(new KeyboardEvent("keydown", { key }))"""
+    )
+    page.wait_until("document.getElementById('key-null-0-theta').value != '-30'")
+    assert [null["theta"] for null in page.spec["null"]] == [-50, -70]
+    page.wait_until("/: −?-?\\d/.test(document.getElementById('stage').textContent)")
+    page.act("#stop")
+
+    page.click("#again")
+    page.wait_until("!document.getElementById('working').hidden")
+    page.value("beam.value = 1; beam.onchange({ target: beam })")
+    page.wait_until("/: −?-?\\d/.test(document.getElementById('stage').textContent)")
+    page.act("#stop")
+    page.wait_until("document.querySelector('.handle.beam').textContent == 'Beam: 0°'")

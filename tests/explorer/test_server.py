@@ -12,16 +12,18 @@ from contextlib import closing
 import pytest
 
 import beamsmith as bs
-from beamsmith.explorer import guards
+from beamsmith.explorer import guards, views
 from beamsmith.explorer.editing import Change, edited
 from beamsmith.explorer.keys import key_of_error
 from beamsmith.explorer.server import _listening
-from beamsmith.explorer.solving import Solves
+from beamsmith.explorer.solving import Solve, Solves
 from beamsmith.explorer.workspace import Workspace
+from beamsmith.report.planes import Plane
 from explorer_server import Explorer
 
 SECRET = "x,y\n0,0\n0.123456,0\n"
 TABLE = "x,y\n0,0\n0.5,0\n1,0\n"
+LINE = '[array]\nlayout = "linear"\ncount = 8\n'
 
 
 def layout(path):
@@ -246,3 +248,63 @@ def test_every_view_of_every_beam_and_plane(explorer, name):
                 "view", {"design": design["number"], "name": view, **shown}
             )
             assert status == 200
+
+
+@pytest.mark.parametrize(
+    "text", ["null = [{ theta = 5 }]\n", "[[null]]\ntheta = 5", "[[null]]\ntheta = 5 # last"]
+)
+def test_nulls_are_added_to_a_list_however_it_is_written(text):
+    changes = [Change(path=["null", -1], value={"theta": theta}) for theta in (6, 7)]
+    assert tomllib.loads(edited(text, changes)) == {"null": [{"theta": t} for t in (5, 6, 7)]}
+
+
+def test_a_solve_that_is_replaced_during_its_proof_leaves_no_design_without_a_bound(monkeypatch):
+    watch = Solve._watch
+
+    def replaced_during_the_proof(solve, progress):
+        solve.is_superseded = progress.stage == "proving a bound"
+        return watch(solve, progress)
+
+    monkeypatch.setattr(Solve, "_watch", replaced_during_the_proof)
+    text = LINE + '[beam]\nwidth_deg = 40\n[goal]\nminimize = "sidelobe_db"\n[vary]\nactive = 6\n'
+    with closing(Workspace(None)) as space:
+        (solve := Solve(1, text)).run(space, tomllib.loads(text))
+    assert (solve.design, solve.error) == (None, "a newer spec has replaced this one")
+
+
+def cut_of(text, plane=0):
+    return views.view(bs.analyze(tomllib.loads(text)), "cut", 0, plane)
+
+
+@pytest.mark.parametrize(
+    ("tables", "ends"),
+    [
+        (
+            'theta = 90\nregion = "azimuth"\n[[mask]]\nphi = [300, 315, 330]',
+            [(-60, -10), (-30, -20)],
+        ),
+        ("[[mask]]\ntheta = [-80, -65, -50]\nphi = [180, 180]", [(50, -20), (80, -10)]),
+    ],
+)
+def test_a_sloping_mask_is_drawn_with_its_slope_wherever_it_is_written(tables, ends):
+    (line,) = cut_of(f"{LINE}[beam]\n{tables}\nmax_db = [-10, -15, -20]\n")["limits"]
+    drawn = [(line["angles"][k], line["levels"][k]) for k in (0, -1)]
+    assert drawn == [pytest.approx(end) for end in ends]
+
+
+@pytest.mark.parametrize("layout", ['"linear"\ncount = 8', '"planar"\ncount = [4, 4]'])
+@pytest.mark.parametrize(("kind", "phi"), [("null", -55), ("mask", [-77, -45])])
+def test_a_cut_stays_when_a_zone_is_added_to_it(layout, kind, phi):
+    text = f"[array]\nlayout = {layout}\n[beam]\ntheta = 40\n"
+    before = cut_of(text, 1)
+    text = edited(text, [Change(path=[kind, -1], value=before["new"][kind] | {"phi": phi})])
+    after = cut_of(text, 1)
+    assert after["plane"] == before["plane"] == Plane("phi", 40, -180, 180)
+    assert [handle.angle_deg for handle in after["handles"]] == ([phi] if kind == "null" else phi)
+    if (kind, "planar" in layout) == ("mask", True):
+        assert tomllib.loads(text)["mask"][0]["theta"] == [40, 40]
+
+
+def test_an_edge_of_an_older_design_does_not_move_the_beam_back():
+    edge = next(handle for handle in cut_of(LINE)["handles"] if handle.kind == "edge")
+    assert tomllib.loads(edited(LINE + "[beam]\ntheta = 20\n", edge.also))["beam"] == {"theta": 20}

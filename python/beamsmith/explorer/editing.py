@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import tomlkit
 from pydantic import BaseModel, Field
 from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import Array
 
 from beamsmith import limits
 from beamsmith.errors import InputError
@@ -17,11 +18,15 @@ KeyPath: TypeAlias = list[str | int]  # ["null", 0, "theta"]
 
 
 class Change(BaseModel):
-    """Sets a key to `value`, or to what was `typed`. With neither, it removes the key."""
+    """Sets a key to `value`, or to what was `typed`. With neither, it removes the key.
+
+    A number that is no place in its list, such as −1, adds to the end.
+    """
 
     path: KeyPath = Field(min_length=1, max_length=limits.NESTING.most)
     value: Any = None
     typed: str | None = None
+    is_default: bool = False  # it gives way to a table that the spec already has
 
     @property
     def new_value(self) -> Any:
@@ -35,11 +40,11 @@ class Change(BaseModel):
         return typed or None
 
 
-def _item(value: Any, path: KeyPath) -> Any:
+def _item(value: Any, path: KeyPath, *, is_inline: bool = False) -> Any:
     """Tables at the top get headings, and those further in stand on one line."""
     is_top = len(path) == 1 or (len(path) == 2 and isinstance(path[1], int))
     if isinstance(value, dict):
-        table = tomlkit.table() if is_top else tomlkit.inline_table()
+        table = tomlkit.table() if is_top and not is_inline else tomlkit.inline_table()
         table.update({key: _item(each, [*path, key]) for key, each in value.items()})
         return table
     if isinstance(value, list):
@@ -68,10 +73,13 @@ def _apply(holder: Any, path: KeyPath, value: Any, depth: int = 0) -> None:
     elif value is None:
         if is_there and depth + 1 == len(path):
             del holder[key]
-    elif is_there or isinstance(key, str):
-        holder[key] = _item(_nested(path[depth + 1 :], value), path[: depth + 1])
     else:
-        holder.append(_item(_nested(path[depth + 1 :], value), path[: depth + 1]))
+        whole = _nested(path[depth + 1 :], value)
+        item = _item(whole, path[: depth + 1], is_inline=isinstance(holder, Array))
+        if is_there or isinstance(key, str):
+            holder[key] = item
+        else:
+            holder.append(item)
 
 
 def edited(text: str, changes: Sequence[Change]) -> str:
@@ -79,10 +87,11 @@ def edited(text: str, changes: Sequence[Change]) -> str:
         return text
     parse_toml(text)  # for its clearer errors
     try:
-        document = tomlkit.parse(text)
+        document = tomlkit.parse(text.removesuffix("\n") + "\n" if text else "")
         for change in changes:
             check_nesting([value := change.new_value])
-            _apply(document, change.path, value)
+            if not (change.is_default and change.path[0] in document):
+                _apply(document, change.path, value)
         return tomlkit.dumps(document)
     except (TOMLKitError, TypeError, KeyError, AttributeError) as error:
         raise InputError(f"that change does not fit the spec: {error}") from None

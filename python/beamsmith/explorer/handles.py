@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from beamsmith.antenna.directions import unit_vectors
 from beamsmith.antenna.measurement import Measurement
 from beamsmith.explorer.editing import Change, KeyPath
 from beamsmith.explorer.keys import beam_key
@@ -16,12 +17,18 @@ from beamsmith.problem.spec.beams import Mask, ZoneKeys
 from beamsmith.report.planes import Plane, beam_angle_deg, region_plane
 
 _NEW_NULL_DB, _NEW_MASK_DB = -50, -40
-_NARROWEST_DEG = 0.01
+_NARROWEST_DEG, _NARROWEST_UV = 0.01, 1e-4
+_EDGE_STEP_DEG = 0.5
+# How far from 0 a spec's angles may be.
+_MOST_DEG, _MOST_CORNER_DEG = {"theta": 180.0, "phi": 360.0}, {"theta": 180.0, "phi": 720.0}
 
 
 @dataclass(frozen=True)
 class Motion:
-    """The key takes the value `offset` + `scale` × the coordinate, between `least` and `most`."""
+    """The key takes the value `offset` + `scale` × the coordinate, between `least` and `most`.
+
+    One that `wraps` is moved there by a turn. With `values`, that number counts through them.
+    """
 
     path: KeyPath
     scale: float = 1.0
@@ -29,6 +36,8 @@ class Motion:
     least: float = -360.0
     most: float = 360.0
     digits: int = 2
+    wraps: bool = False
+    values: list[float] | None = None
 
 
 @dataclass(frozen=True)
@@ -57,7 +66,7 @@ class CutHandles:
         # Without a [beam], the peak stands for it. Writing one must not move it.
         angles = {"theta": round(self._beam.theta_deg, 3), "phi": round(self._beam.phi_deg, 3)}
         angles |= {"region": self._beam.region}  # type: ignore[dict-item]
-        self._keeps_beam = [] if tables else [Change(path=["beam"], value=angles)]
+        self._keeps_beam = [] if tables else [Change(path=["beam"], value=angles, is_default=True)]
 
     def __iter__(self) -> Iterator[Handle]:
         if self._plane.same_circle(region_plane(self._beam)):
@@ -69,7 +78,8 @@ class CutHandles:
     def _main_lobe(self) -> Iterator[Handle]:
         beam, plane, middle = self._beam, self._plane, beam_angle_deg(self._beam)
         if not getattr(self._spec.scan, plane.along, None):
-            aim = Motion([*self.beam_key, plane.along], least=plane.low_deg, most=plane.high_deg)
+            most_deg = _MOST_DEG[plane.along]
+            aim = Motion([*self.beam_key, plane.along], 1, 0, -most_deg, most_deg, wraps=True)
             yield Handle("Beam", "beam", middle, 0, aim, also=self._keeps_beam)
         own = self._table.limits if self._table else {}
         limits = {name: ["limits", name] for name in self._spec.limits}
@@ -85,14 +95,24 @@ class CutHandles:
         for side, edge in zip(("Lower", "Upper"), edges, strict=True):
             if math.isfinite(edge) and edge and plane.low_deg <= middle + edge <= plane.high_deg:
                 scale = (width or 2 * abs(edge)) / edge
-                digits = 4 if beam.width_uv else 2
-                move = Motion(path, scale, -scale * middle, _NARROWEST_DEG, digits=digits)
+                move = Motion(path, scale, -scale * middle, _NARROWEST_DEG)
+                if beam.width_uv:
+                    move = self._edge_in_cosines(path, math.copysign(_EDGE_STEP_DEG, edge))
                 name = f"{side} edge of the main lobe"
                 yield Handle(name, "edge", middle + edge, -6, move, also=self._keeps_beam)
         if isinstance(level_db := most.get("sidelobe_db"), float):
             far = max(plane.low_deg, plane.high_deg, key=lambda end: abs(end - middle))
             up = Motion([*limits["sidelobe_db"], "max"], most=0, digits=1)
             yield Handle("Side-lobe limit", "limit", far + (middle - far) / 8, level_db, up=up)
+
+    def _edge_in_cosines(self, path: KeyPath, step_deg: float) -> Motion:
+        """`width_uv` is not proportional to the angle, so it comes from a table."""
+        beam, middle = self._beam, beam_angle_deg(self._beam)
+        angles = middle + step_deg * np.arange(180 / _EDGE_STEP_DEG + 1)
+        away = beam.plane.cosines(unit_vectors(*self._plane.directions(angles)) - beam.direction)
+        widths = np.maximum.accumulate(2 * np.linalg.norm(away, axis=1)).clip(_NARROWEST_UV, 4)
+        scale, values = 1 / step_deg, widths.round(5).tolist()
+        return Motion(path, scale, -scale * middle, 0, len(values) - 1, 4, values=values)
 
     def _sense(self, zone: ZoneKeys, across_deg: float | tuple[float, ...] | None) -> int:
         """+1 where a zone lies along the plane, −1 where it does with θ reversed, or else 0."""
@@ -107,7 +127,7 @@ class CutHandles:
         return 0
 
     def _placed(
-        self, path: KeyPath, value: float, sense: int, ends: tuple[float, float]
+        self, path: KeyPath, value: float, sense: int, ends: tuple[float, ...]
     ) -> tuple[float, Motion]:
         """Where an angle is drawn, give or take a turn, and how dragging it sets the key."""
         middle = (self._plane.low_deg + self._plane.high_deg) / 2
@@ -116,7 +136,7 @@ class CutHandles:
             if abs(sense * value - middle) > 180
             else sense * value
         )
-        return drawn, Motion(path, sense, value - sense * drawn, *ends)
+        return drawn, Motion(path, sense, value - sense * drawn, ends[0], ends[1])
 
     def _nulls(self) -> Iterator[Handle]:
         along = self._plane.along
@@ -124,7 +144,9 @@ class CutHandles:
             if sense := self._sense(null, getattr(null, self._other)):
                 value = getattr(null, along)
                 value = getattr(self._beam, f"{along}_deg") if value is None else value
-                angle, across = self._placed(["null", number, along], value, sense, (-360, 360))
+                ends = -_MOST_DEG[along], _MOST_DEG[along]
+                angle, across = self._placed(["null", number, along], value, sense, ends)
+                across = replace(across, wraps=True)
                 up = Motion(["null", number, "depth_db"], most=-1, digits=1)
                 name, level = f"Null {number + 1}", -abs(null.depth_db)
                 yield Handle(name, "null", angle, level, across, up, removes=["null", number])
@@ -141,7 +163,7 @@ class CutHandles:
             if levels is None or (is_line and len(levels) != len(angles)):
                 continue
             for k, value in enumerate(angles):
-                ends = (angles[k - 1] if k else -360, angles[k + 1] if k + 1 < len(angles) else 360)
+                ends = (-_MOST_CORNER_DEG[along], *angles, _MOST_CORNER_DEG[along])[k : k + 3 : 2]
                 angle, move = self._placed(["mask", number, along, k], value, sense, ends)
                 up = Motion(["mask", number, key, *[k] * is_line], digits=1)
                 name = f"Mask {number + 1}, {side} corner {k + 1}"
@@ -154,12 +176,14 @@ class CutHandles:
         fixed = round(self._plane.at_deg, 3)
         is_usual = fixed == round(getattr(self._beam, f"{self._other}_deg"), 3)
         is_plain = is_usual and len(beam_entries(self._spec)) < 2 and not self._beam.two_dimensional
+        # Over all θ, a mask would take in the axis, and with it often the main lobe.
+        spans_all_theta = self._beam.two_dimensional and self._plane.along == "phi"
         common: dict[str, object] = {"beam": self._name} if len(beam_tables(self._spec)) > 1 else {}
         return {
             "null": common
             | ({} if is_plain else {self._other: fixed})
             | {"depth_db": _NEW_NULL_DB},
             "mask": common
-            | ({} if is_usual else {self._other: [fixed] * 2})
+            | ({} if is_usual and not spans_all_theta else {self._other: [fixed] * 2})
             | {"max_db": _NEW_MASK_DB},
         }

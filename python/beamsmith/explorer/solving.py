@@ -17,6 +17,10 @@ _MOST_KEPT = 40
 _PREVIEW_SECONDS = 0.4
 
 
+class _SupersededError(Exception):
+    """Not an `InputError`, which a solver may catch and so end early with a lesser design."""
+
+
 def is_to_be_designed(spec: bs.Spec) -> bool:
     """Otherwise the array is only measured, as `analyze` does."""
     varies = spec.vary.model_fields_set - {"symmetric", "per_beam"}
@@ -51,7 +55,7 @@ class Solve:
 
     def _watch(self, progress: bs.Progress) -> bool:
         if self.is_superseded:
-            raise InputError("a newer spec has replaced this one")
+            raise _SupersededError("a newer spec has replaced this one")
         if (start := time.monotonic()) > self._next_preview and not self.is_stopped:
             self.progress, self.best = progress, progress.best()
             self._tell()
@@ -70,7 +74,7 @@ class Solve:
                     self.design = (
                         bs.design(spec, progress=self._watch) if wanted else bs.analyze(spec)
                     )
-                except InputError as error:
+                except (InputError, _SupersededError) as error:
                     self.error = str(error)
         except KeyboardInterrupt:
             self.error = "it was stopped before there was any design"

@@ -30,14 +30,15 @@ _FEWEST_RINGS, _MOST_RINGS = 61, 151
 
 def cut_planes(outcome: Outcome) -> list[Plane]:
     problem, beam = outcome.problem, outcome.problem.beam
-    found = [planes.main_plane(problem), *planes.further_planes(problem, ("total",))]
+    found = [planes.main_plane(problem)]
     if beam.region == "azimuth":
         found.append(planes.vertical_plane(beam, beam.phi_deg))
     elif beam.theta_deg % 180:
         found.append(planes.conical_plane(beam, beam.theta_deg))
     else:
         found.append(planes.vertical_plane(beam, beam.phi_deg + 90))
-    return list(dict.fromkeys(found))
+    # These come last, so that a new null or mask does not renumber the cut that it is made in.
+    return list(dict.fromkeys([*found, *planes.further_planes(problem, ("total",))]))
 
 
 def _limit_lines(outcome: Outcome, plane: Plane, conflict: tuple[str, ...]) -> Iterator[View]:
@@ -54,12 +55,10 @@ def _limit_lines(outcome: Outcome, plane: Plane, conflict: tuple[str, ...]) -> I
     for limit, (low, high) in stretches:
         is_upper, line = math.isfinite(limit.high), limit.zone and limit.zone.line
         angles = np.linspace(low, high, 200 if line else 2)
-        theta_deg, phi_deg = plane.directions(angles)
         level_db = np.full(len(angles), limit.high if is_upper else limit.low)
-        if line:
-            own = theta_deg if line.along == "theta" else phi_deg
-            is_reversed = line.along == "theta" and own.mean() < line.angles_deg[0]
-            level_db += np.interp(-own if is_reversed else own, line.angles_deg, line.levels_db)
+        if line and limit.zone:
+            both_db = planes.line_levels_db(line, beam.box(limit.zone), *plane.directions(angles))
+            level_db += (np.fmin if is_upper else np.fmax)(*both_db)
         state = (
             "conflict" if limit.name in conflict else "met" if found.check(limit).met else "missed"
         )

@@ -11,7 +11,7 @@ from beamsmith.antenna.domains import Box
 from beamsmith.antenna.measurement import Measurement
 from beamsmith.arrays import Reals
 from beamsmith.plan.primitives import MaskLine, Zone
-from beamsmith.plan.units import HALF_POWER_DB, nearest_turn
+from beamsmith.plan.units import HALF_POWER_DB
 from beamsmith.problem.problem import Problem
 from beamsmith.problem.requirements import Requirement
 from beamsmith.report import planes, style
@@ -19,7 +19,6 @@ from beamsmith.report.planes import Part, Plane, Span
 from beamsmith.report.quantities import exact
 
 _ARC_POINTS = 181
-_ROUNDING_DEG = 1e-6
 _PREFIXES = {"total": "", "co": "co-polar ", "cross": "cross-polar "}
 
 
@@ -86,7 +85,7 @@ def draw_limits(
             angles_deg = np.sort(
                 np.append(angles_deg, [x for x in corners_deg if span[0] < x < span[1]])
             )
-            lines_db = _lines_db(zone.line, box, *plane.directions(angles_deg))
+            lines_db = planes.line_levels_db(zone.line, box, *plane.directions(angles_deg))
             level_db = level_db[0] + (np.fmax if from_below else np.fmin).reduce(lines_db)
         if ax.name == "polar" or not np.ptp(level_db):  # a slope that is cut short would bend
             level_db = level_db.clip(floor, top)
@@ -102,19 +101,6 @@ def _corners_deg(line: MaskLine, box: Box, plane: Plane) -> set[float]:
     """Where a sloping mask may bend along the plane."""
     corners = [replace(box, **{f"{line.along}_deg": (x, x)}) for x in line.angles_deg]
     return {end for corner in corners for span in plane.crossings(corner) for end in span}
-
-
-def _lines_db(line: MaskLine, box: Box, theta_deg: Reals, phi_deg: Reals) -> Reals:
-    """(2, n) The line's level at (θ, φ) and at (−θ, φ + 180°). NaN outside the box."""
-    found = []
-    for angles_deg in ((theta_deg, phi_deg), (-theta_deg, phi_deg + 180)):
-        inside, own_deg = np.ones(len(theta_deg), dtype=np.bool_), []
-        for each, (low, high) in zip(angles_deg, (box.theta_deg, box.phi_deg), strict=True):
-            own_deg.append(nearest_turn(each, (low + high) / 2))
-            inside &= abs(own_deg[-1] - (low + high) / 2) <= (high - low) / 2 + _ROUNDING_DEG
-        level_db = np.interp(own_deg[line.along == "phi"], line.angles_deg, line.levels_db)
-        found.append(np.where(inside, level_db, np.nan))
-    return np.array(found)
 
 
 def _draw_barrier(ax: Axes, x: Reals, level_db: Reals, far_side: float, part: str) -> None:

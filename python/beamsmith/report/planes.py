@@ -13,7 +13,8 @@ from beamsmith.antenna.domains import Box, Footprint
 from beamsmith.antenna.main_lobe import MainLobeShape
 from beamsmith.antenna.stretches import stretches_where
 from beamsmith.arrays import Flags, Reals
-from beamsmith.plan.primitives import Zone, parts_of
+from beamsmith.plan.primitives import MaskLine, Zone, parts_of
+from beamsmith.plan.units import nearest_turn
 from beamsmith.problem.problem import Problem
 from beamsmith.problem.requirements import Requirement
 from beamsmith.report.quantities import angle
@@ -22,6 +23,7 @@ Span = tuple[float, float]
 Part = Literal["total", "co", "cross"]
 
 _ROUNDING_DEG = 1e-9
+_SAME_EDGE_DEG = 1e-6
 _FINEST_DEG = 0.02
 
 
@@ -103,6 +105,19 @@ def _merged(spans: list[Span]) -> list[Span]:
         else:
             merged.append((low, high))
     return merged
+
+
+def line_levels_db(line: MaskLine, box: Box, theta_deg: Reals, phi_deg: Reals) -> Reals:
+    """(2, n) The line's level at (θ, φ) and at (−θ, φ + 180°). NaN outside the box."""
+    found = []
+    for angles_deg in ((theta_deg, phi_deg), (-theta_deg, phi_deg + 180)):
+        inside, own_deg = np.ones(len(theta_deg), dtype=np.bool_), []
+        for each, (low, high) in zip(angles_deg, (box.theta_deg, box.phi_deg), strict=True):
+            own_deg.append(nearest_turn(each, (low + high) / 2))
+            inside &= abs(own_deg[-1] - (low + high) / 2) <= (high - low) / 2 + _SAME_EDGE_DEG
+        level_db = np.interp(own_deg[line.along == "phi"], line.angles_deg, line.levels_db)
+        found.append(np.where(inside, level_db, np.nan))
+    return np.array(found)
 
 
 def beam_angle_deg(beam: Beam) -> float:

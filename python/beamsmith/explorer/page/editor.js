@@ -9,7 +9,11 @@ const BAND_DB = 0.035; // of the height, by which a limit is shaded on its forbi
 const rounded = (value, digits) => Number(value.toFixed(digits));
 
 function moved(motion, coordinate) {
-  const value = clamp(motion.offset + motion.scale * coordinate, motion.least, motion.most);
+  const { least, most, wraps, values } = motion;
+  let value = motion.offset + motion.scale * coordinate;
+  if (wraps) value += value < least ? 360 : value > most ? -360 : 0;
+  value = clamp(value, least, most);
+  if (values) value = values[Math.floor(value)] * (1 - (value % 1)) + values[Math.ceil(value)] * (value % 1);
   return { path: motion.path, value: rounded(value, motion.digits) };
 }
 
@@ -20,9 +24,8 @@ export class Editor {
   #buttons = new Map();
 
   // `change` takes changes to the spec and the gesture that they are part of.
-  constructor(change, countOf) {
+  constructor(change) {
     this.change = change;
-    this.countOf = countOf;
     this.layer = byId("handles");
     this.pointer = this.layer.appendChild(element("span", { id: "pointer" }));
     this.layer.onpointermove = (event) => {
@@ -31,7 +34,7 @@ export class Editor {
     };
     this.layer.onpointerleave = () => (this.pointer.textContent = "");
     this.layer.onclick = (event) => {
-      const place = event.target === this.layer && this.#inside(event);
+      const place = event.target === this.layer && event.detail < 2 && !this.layer.closest(".renumbered") && this.#inside(event);
       if (place) this.addNull(place[0], place[1]);
     };
   }
@@ -59,7 +62,7 @@ export class Editor {
   }
 
   #add(kind, keys) {
-    this.change([{ path: [kind, this.countOf(kind)], value: { ...keys, ...this.#cut.new[kind], ...keys } }]);
+    this.change([{ path: [kind, -1], value: { ...keys, ...this.#cut.new[kind], ...keys } }]);
   }
 
   // A click under the curve gives the depth too.
@@ -177,6 +180,7 @@ export class Editor {
     const remove = () => button.handle.removes && this.change([{ path: button.handle.removes }]);
     button.ondblclick = remove;
     button.onkeydown = (event) => {
+      if (button.closest(".renumbered")) return;
       if (event.key === "Delete" || event.key === "Backspace") remove();
       if (!(event.key in KEY_STEPS)) return;
       event.preventDefault();

@@ -16,7 +16,7 @@ const start = await ask("start");
 const storageKey = location.pathname;
 const stored = JSON.parse(sessionStorage.getItem(storageKey)) ?? { texts: [start.text], at: 0, view: "cut", shown: { beam: 0, plane: 0 } };
 const toml = byId("toml");
-const now = { tables: {}, text: null, design: null, details: null, error: null, savedText: start.text, slow: null };
+const now = { tables: {}, text: null, design: null, details: null, error: null, savedText: start.text, slow: null, shown: null };
 
 function store() {
   // The storage is small, so a long spec may have to go without its history.
@@ -50,6 +50,15 @@ function showPinned() {
   if (now.details) showDetails(now.design, now.details, stored.pinned);
 }
 
+// Handles name a null, a mask or a beam by its number. Once one is removed they would
+// change another, so they do nothing until there are new ones.
+const markRenumbered = (isSo) => document.body.classList.toggle("renumbered", isSo);
+
+function change(changes, gesture) {
+  if (changes.some(({ path, ...set }) => Number.isInteger(path.at(-1)) && !Object.keys(set).length)) markRenumbered(true);
+  spec.change(changes, gesture);
+}
+
 function endWaiting() {
   clearTimeout(now.slow);
   now.slow = null;
@@ -60,24 +69,31 @@ const spec = new EditedSpec(stored, {
   text: showText,
   started() {
     now.error = null;
+    now.shown = stored.shown;
     document.body.dataset.state = "solving";
     now.slow ??= setTimeout(() => {
       document.body.classList.add("stale");
       showProgress();
+      byId("advice").replaceChildren(); // it was for another spec
       showControls();
     }, SLOW_MS);
   },
   spec({ text, tables }) {
+    if (["null", "mask", "beam"].some((kind) => now.tables[kind]?.length > (tables[kind]?.length ?? 0))) markRenumbered(true);
     Object.assign(now, { text, tables });
+    if (!byId("working").hidden) showControls(); // it follows a slow solve, so no timer will
   },
   progress(progress) {
     showProgress(progress);
-    if (progress.cut) pictures.preview(progress.cut);
+    if (!progress.cut || now.shown !== stored.shown) return;
+    markRenumbered(false);
+    pictures.preview(progress.cut);
   },
   design(design) {
     now.design = Object.assign(design, { text: now.text });
     endWaiting();
-    pictures.show(design);
+    markRenumbered(false);
+    pictures.show(design, now.shown === stored.shown);
     document.body.classList.remove("stale");
     showVerdict(design, change);
     symbols.show(design.symbols, now.tables);
@@ -104,10 +120,9 @@ const spec = new EditedSpec(stored, {
   },
 });
 
-const change = (changes, gesture) => spec.change(changes, gesture);
 const controls = new Controls(start, change);
 const symbols = new Symbols(change);
-const pictures = new Pictures(stored, store, change, (kind) => now.tables[kind]?.length ?? 0);
+const pictures = new Pictures(stored, store, change);
 setUpOpening(start.examples, spec);
 setUpDownloading(start.downloads, spec, () => now.design);
 

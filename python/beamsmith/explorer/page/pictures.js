@@ -14,8 +14,8 @@ export class Pictures {
   #wanted = 0;
 
   // `stored` has the `view`, the `shown` beam and plane, and any `pinned` design.
-  constructor(stored, store, change, countOf) {
-    Object.assign(this, { stored, store, change, countOf, editor: new Editor(change, countOf), holder: byId("view") });
+  constructor(stored, store, change) {
+    Object.assign(this, { stored, store, change, editor: new Editor(change), holder: byId("view") });
     for (const name of ["beam", "plane"]) {
       byId(name).onchange = ({ target }) => {
         stored.shown = { ...stored.shown, plane: 0, [name]: Number(target.value) };
@@ -35,12 +35,13 @@ export class Pictures {
     return this.#design.views.includes(this.stored.view) ? this.stored.view : "cut";
   }
 
-  show(design) {
+  // Another beam or plane may have been chosen since the design's own cut was asked for.
+  show(design, hasCut = true) {
     if (design.number !== this.#design?.number) this.#others.last = this.#design?.cut;
     this.#design = design;
     this.#showTools();
     if (this.#name === "cut") this.#draw();
-    if (this.#name !== "cut" || Boolean(this.stored.pinned) !== Boolean(this.#others.pinned)) this.refresh(true);
+    if (!hasCut || this.#name !== "cut" || Boolean(this.stored.pinned) !== Boolean(this.#others.pinned)) this.refresh(hasCut);
   }
 
   // The best so far of a solve that is still running.
@@ -108,6 +109,6 @@ export class Pictures {
   #clickSky(angles, steers) {
     const { new: zones, beam_key: beam } = this.#design.cut;
     if (steers) this.change(Object.entries(angles).map(([key, value]) => ({ path: [...beam, key], value })));
-    else this.change([{ path: ["null", this.countOf("null")], value: { ...angles, ...zones.null, ...angles } }]);
+    else this.change([{ path: ["null", -1], value: { ...angles, ...zones.null, ...angles } }]);
   }
 }
