@@ -308,3 +308,14 @@ def test_a_cut_stays_when_a_zone_is_added_to_it(layout, kind, phi):
 def test_an_edge_of_an_older_design_does_not_move_the_beam_back():
     edge = next(handle for handle in cut_of(LINE)["handles"] if handle.kind == "edge")
     assert tomllib.loads(edited(LINE + "[beam]\ntheta = 20\n", edge.also))["beam"] == {"theta": 20}
+
+
+def test_a_design_is_solved_again_once_its_file_has_changed(explorer, home):
+    def solved():
+        number = explorer.solve(layout("changing.csv"))["design"]["number"]
+        return number, len(explorer.ask("view", {"design": number, "name": "layout"})["amplitude"])
+
+    (home / "work" / "changing.csv").write_text(TABLE)
+    assert solved() == solved()
+    (home / "work" / "changing.csv").write_text(TABLE + "1.5,0\n")
+    assert solved()[1] == 4

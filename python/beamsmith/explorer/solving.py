@@ -6,11 +6,12 @@ import traceback
 from collections import OrderedDict
 from collections.abc import Callable
 from itertools import count
+from pathlib import Path
 from typing import Any
 
 import beamsmith as bs
 from beamsmith.errors import InputError, collecting_warnings
-from beamsmith.explorer.workspace import Workspace
+from beamsmith.explorer.workspace import Workspace, version_of
 from beamsmith.problem.spec import beam_tables
 
 _MOST_KEPT = 40
@@ -43,11 +44,17 @@ class Solve:
         self.best: bs.Design | None = None  # so far
         self.listeners = set[Callable[[], object]]()
         self.is_stopped = self.is_superseded = False
+        self._versions: dict[Path, object] = {}
         self._next_preview = time.monotonic() + _PREVIEW_SECONDS
 
     @property
     def is_done(self) -> bool:
         return self.design is not None or self.error is not None
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether another program has since changed a file that it read, such as a deck."""
+        return any(version_of(path) != then for path, then in self._versions.copy().items())
 
     def _tell(self) -> None:
         for listener in list(self.listeners):
@@ -67,7 +74,8 @@ class Solve:
 
     def run(self, workspace: Workspace, tables: dict[str, Any]) -> None:
         try:
-            with collecting_warnings(), workspace.confined():  # the design keeps its warnings
+            # The design keeps its warnings.
+            with collecting_warnings(), workspace.confined(self._versions):
                 try:
                     spec = workspace.spec_of(tables)
                     wanted = is_to_be_designed(spec)
@@ -111,7 +119,9 @@ class Solves:
     def start(self, text: str, tables: dict[str, Any], *, afresh: bool = False) -> Solve:
         with self._lock:
             known = None if afresh else self._by_text.get(text)
-            if known and not known.design and (known.error or known.is_superseded):
+            if known and (
+                known.is_outdated or (not known.design and (known.error or known.is_superseded))
+            ):
                 known = None
             for other in self._kept.values():
                 other.is_superseded |= other is not known

@@ -23,6 +23,13 @@ from beamsmith.report.repeating import spec_toml, tables_toml
 _PLAIN_NAME = re.compile(r"[^./\\:\x00-\x1f][^/\\:\x00-\x1f]{0,150}")
 
 
+def version_of(path: Path) -> object:
+    """It changes when the file is written."""
+    with suppress(OSError):
+        return (status := path.stat()).st_mtime_ns, status.st_size
+    return None
+
+
 class Opened(NamedTuple):
     text: str  # of the spec
     design: bs.Design | None = None  # one that was stored
@@ -88,8 +95,16 @@ class Workspace:
         return real
 
     @contextmanager
-    def confined(self) -> Iterator[None]:
-        with guarded_by(self._allowed):
+    def confined(self, versions: dict[Path, object] | None = None) -> Iterator[None]:
+        """`versions` gains the `version_of` each file that is read."""
+
+        def guard(path: Path) -> Path:
+            allowed = self._allowed(path)
+            if versions is not None:
+                versions.setdefault(allowed, version_of(allowed))
+            return allowed
+
+        with guarded_by(guard):
             yield
 
     def spec_of(self, tables: dict[str, Any]) -> Spec:
