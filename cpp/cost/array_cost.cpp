@@ -9,6 +9,7 @@ namespace {
 
 constexpr double kBatchNanoseconds = 1e8;
 constexpr double kWorthSharingNanoseconds = 4e4;
+constexpr double kLanesGain = 3;
 
 // A task's samples should stay in the cache, yet a large basis should be read for many candidates.
 constexpr Index kMostPerTask = 16;
@@ -45,6 +46,7 @@ ArrayCost::ArrayCost(std::vector<Case> cases, std::vector<Constraint> constraint
     require(exists(term.reading) && term.objective >= 0 && term.objective < objectives_,
             "no such reading or objective");
   }
+  in_lanes_ = std::ranges::all_of(cases_, LaneEstimator::suits);
   worker(0);  // its estimators check the grids
 }
 
@@ -58,21 +60,62 @@ ArrayCost::Worker& ArrayCost::worker(int index) {
     for (const Case& each : cases_) {
       made->cases.push_back({std::vector(most_per_task_, each.variables.blank()),
                              std::vector<Response>(most_per_task_), each.radiator->clone(),
-                             Estimator(each)});
+                             Estimator(each), LaneEstimator(each)});
     }
     made->readings.setConstant(readings_per_case_, std::ssize(cases_), kNaN);
+    made->block.setConstant(made->readings.size(), kLaneBlock, kNaN);
     workers_[index] = std::move(made);
   }
   return *workers_[index];
 }
 
+void ArrayCost::check(View<Matrix> points) const {
+  require(points.rows() == dimension(), "points must have one number per variable");
+  const bool unbroken = points.outerStride() == points.rows();
+  const Index size = unbroken ? points.size() : points.rows();
+  Index outside = 0;
+  for (Index i = 0; i < (unbroken ? 1 : points.cols()); ++i) {
+    const double* x = points.data() + i * points.outerStride();
+    for (Index k = 0; k < size; ++k) outside += (x[k] >= 0) & (x[k] <= 1) ? 0 : 1;
+  }
+  require(outside == 0, "points must lie in the unit box");
+}
+
+template <class Use>
+void ArrayCost::read(View<Matrix> points, Use use) {
+  if (!in_lanes_) {
+    return measure(points, [&](Index point, bool has_beam, const Worker& mine) {
+      use(point, has_beam, mine.readings.data());
+    });
+  }
+  check(points);
+  const std::scoped_lock lock(one_caller_);
+  const Index count = points.cols(), tasks = (count + kLaneBlock - 1) / kLaneBlock;
+  const auto run = [&](Index task, int index) {
+    Worker& mine = worker(index);
+    const Index first = task * kLaneBlock, size = std::min(kLaneBlock, count - first);
+    std::array<bool, kLaneBlock> has_beam;
+    has_beam.fill(true);
+    for (Index c = 0; c < std::ssize(cases_); ++c) {
+      Scratch& own = mine.cases[c];
+      const SampledBlock samples = own.radiator->sample_in_lanes(
+          cases_[c].variables, points.middleCols(first, size), own.hardware[0]);
+      for (Index lane = 0; lane < size; lane += PerLane::kSize) {
+        own.lanes.read(samples[lane / PerLane::kSize], &mine.block(c * readings_per_case_, lane),
+                       mine.block.rows(), &has_beam[lane]);
+      }
+    }
+    for (Index i = 0; i < size; ++i) use(first + i, has_beam[i], mine.block.col(i).data());
+  };
+  if (nanoseconds_ * static_cast<double>(count) > kLanesGain * kWorthSharingNanoseconds) {
+    return team_.run(tasks, std::ref(run));
+  }
+  for (Index task = 0; task < tasks; ++task) run(task, 0);
+}
+
 template <class Use>
 void ArrayCost::measure(View<Matrix> points, Use use) {
-  require(points.rows() == dimension(), "points must have one number per variable");
-  for (Index i = 0; i < points.cols(); ++i) {
-    require((points.col(i).array() >= 0 && points.col(i).array() <= 1).all(),
-            "points must lie in the unit box");
-  }
+  check(points);
   const std::scoped_lock lock(one_caller_);
   const Index count = points.cols();
   const bool shared = nanoseconds_ * static_cast<double>(count) > kWorthSharingNanoseconds;
@@ -85,7 +128,7 @@ void ArrayCost::measure(View<Matrix> points, Use use) {
     const Index first = task * count / tasks;
     const auto size = static_cast<std::size_t>((task + 1) * count / tasks - first);
     for (std::size_t c = 0; c < cases_.size(); ++c) {
-      auto& [hardware, responses, radiator, estimator] = mine.cases[c];
+      auto& [hardware, responses, radiator, estimator, lanes] = mine.cases[c];
       for (Index i = 0; std::cmp_less(i, size); ++i) {
         cases_[c].variables.decode(points.col(first + i).data(), hardware[i]);
       }
@@ -94,7 +137,7 @@ void ArrayCost::measure(View<Matrix> points, Use use) {
     for (Index i = 0; std::cmp_less(i, size); ++i) {
       bool valid = true;
       for (Index c = 0; valid && c < std::ssize(cases_); ++c) {
-        auto& [hardware, responses, radiator, estimator] = mine.cases[c];
+        auto& [hardware, responses, radiator, estimator, lanes] = mine.cases[c];
         valid = estimator.read(hardware[i], responses[i], mine.readings.col(c).data());
       }
       mine.candidate = i;
@@ -106,16 +149,16 @@ void ArrayCost::measure(View<Matrix> points, Use use) {
 }
 
 void ArrayCost::evaluate(View<Matrix> points, Span<Matrix> scores) {
-  measure(points, [&](Index point, bool has_beam, const Worker& mine) {
-    if (has_beam) return write_scores(mine.readings.data(), scores.col(point).data());
+  read(points, [&](Index point, bool has_beam, const double* readings) {
+    if (has_beam) return write_scores(readings, scores.col(point).data());
     scores.col(point).setConstant(kNaN);
   });
 }
 
 Matrix ArrayCost::readings(View<Matrix> points) {
   Matrix all = Matrix::Constant(readings_per_case_ * std::ssize(cases_), points.cols(), kNaN);
-  measure(points, [&](Index point, bool has_beam, const Worker& mine) {
-    if (has_beam) all.col(point) = mine.readings.reshaped();
+  read(points, [&](Index point, bool has_beam, const double* readings) {
+    if (has_beam) std::copy_n(readings, all.rows(), all.col(point).data());
   });
   return all;
 }

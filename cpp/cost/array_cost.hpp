@@ -6,6 +6,7 @@
 #include "common/cost.hpp"
 #include "common/team.hpp"
 #include "cost/estimator.hpp"
+#include "cost/lane_estimator.hpp"
 
 namespace beamsmith {
 
@@ -52,16 +53,22 @@ class ArrayCost final : public Cost {
     std::vector<Response> responses;
     std::unique_ptr<Radiator> radiator;
     Estimator estimator;
+    LaneEstimator lanes;
   };
   struct Worker {
     std::vector<Scratch> cases;
     Matrix readings;      // a column per case
+    Matrix block;         // a column of all the readings for each candidate in the lanes
     Index candidate = 0;  // the one that was read last
   };
 
   // Calls `use(point, has_beam, worker)` once the worker holds that point's readings.
   template <class Use>
   void measure(View<Matrix> points, Use use);
+  // Calls `use(point, has_beam, readings)`, by way of the lanes where every case allows that.
+  template <class Use>
+  void read(View<Matrix> points, Use use);
+  void check(View<Matrix> points) const;
   Worker& worker(int index);
   void write_scores(const double* readings, double* scores) const;
 
@@ -72,6 +79,7 @@ class ArrayCost final : public Cost {
   Index readings_per_case_ = 0;
   Index most_per_task_ = 0;
   double nanoseconds_ = 0;
+  bool in_lanes_ = true;
   Team team_;
   std::vector<std::unique_ptr<Worker>> workers_;
   std::mutex one_caller_;

@@ -6,13 +6,11 @@
 namespace beamsmith {
 namespace {
 
-constexpr double kShoulderSlack = 1e-3;  // see `Beam::shoulder_slack`
-constexpr double kRidge = 0.02;          // 1 − ρ² of a lobe too long to have one peak
+constexpr double kRidge = 0.02;  // 1 − ρ² of a lobe too long to have one peak
 constexpr double kRadiansPerDegree = kPi / 180;
 
 // From a power ratio to the figure's own unit.
 double on_scale(double ratio, Reading::Scale scale) {
-  constexpr double kPerNeper = 10 / std::numbers::ln10;
   // An active |Γ| above 1 has no VSWR. It reads as a huge one that still grows with |Γ|.
   constexpr double kNearlyTotal = 0.9999;
   if (scale == Reading::kPlain) return ratio;

@@ -7,6 +7,9 @@
 
 namespace beamsmith {
 
+inline constexpr double kShoulderSlack = 1e-3;  // see `Beam::shoulder_slack`
+inline constexpr double kPerNeper = 10 / std::numbers::ln10;
+
 // One beam at one frequency. `beamsmith/plan/cost.py` describes the fields.
 struct Case {
   Variables variables;

@@ -1,6 +1,7 @@
 #include "cost/fixed_geometry.hpp"
 
 #include <algorithm>
+#include <vector>
 
 namespace beamsmith {
 namespace {
@@ -58,7 +59,65 @@ class FixedRadiator final : public Radiator {
     }
   }
 
+  [[nodiscard]] bool fills_lanes() const override { return true; }
+
+  SampledBlock sample_in_lanes(const Variables& variables, View<Matrix> points,
+                               Hardware& scratch) override {
+    const Index rows = plan_->basis.cols() * kTileRows;
+    lane_samples_.resize(2 * rows);
+    lane_factors_.resize(kLaneBlock, terms_);
+    const VariableBlock& block = variables.amplitude;
+    const Index last = points.cols() - 1;  // which also fills the spare lanes
+    if (plan_->complex_weights || variables.active >= 0 || variables.amplitude_step_db > 0) {
+      coefficients_.conservativeResize(terms_, std::max<Index>(1, coefficients_.cols()));
+      for (Index c = 0; c < kLaneBlock; ++c) {
+        if (c <= last) variables.decode(points.col(c).data(), scratch);
+        gather(scratch, coefficients_.data());
+        for (Index k = 0; k < terms_; ++k) lane_factors_(c, k) = coefficients_(k, 0);
+      }
+    } else {
+      const double low = block.low, range = block.high - block.low;
+      for (Index k = 0; k < terms_; ++k) {
+        const Index element = plan_->elements[k], variable = block.variable[element];
+        for (Index c = 0; c < kLaneBlock; ++c) {
+          lane_factors_(c, k) = variable < 0 ? block.fixed[element]
+                                             : low + range * points(variable, std::min(c, last));
+        }
+      }
+    }
+    multiply_lanes(lane_samples_.data(), lane_samples_.data() + rows);
+    return {lane_samples_.data(), lane_samples_.data() + rows};
+  }
+
  private:
+  EIGEN_DONT_INLINE void multiply_lanes(PerLane* left, PerLane* right) const {
+    constexpr Index kRows = kTileRows % 6 == 0 ? 6 : 3;
+    const Index panels = plan_->basis.cols(), terms = terms_;
+    const double* const table = plan_->basis.data();
+    const double* const factors = lane_factors_.data();
+    for (Index panel = 0; panel < panels; ++panel) {
+      for (Index row = 0; row < kTileRows; row += kRows, left += kRows, right += kRows) {
+        const double* basis = table + panel * kTileRows * terms + row;
+        PerLane a[kRows], b[kRows];
+        for (Index i = 0; i < kRows; ++i) a[i] = b[i] = 0.0;
+        Index k = 0;
+        do {
+          const PerLane x = PerLane::load(factors + k * kLaneBlock);
+          const PerLane y = PerLane::load(factors + k * kLaneBlock + PerLane::kSize);
+          for (Index i = 0; i < kRows; ++i) {
+            a[i] = multiply_add(basis[i], x, a[i]);
+            b[i] = multiply_add(basis[i], y, b[i]);
+          }
+          basis += kTileRows;
+        } while (++k < terms);
+        for (Index i = 0; i < kRows; ++i) {
+          left[i].packet = a[i].packet;
+          right[i].packet = b[i].packet;
+        }
+      }
+    }
+  }
+
   void gather(const Hardware& hardware, double* coefficients) const {
     const Indices& elements = plan_->elements;
     for (Index k = 0; k < elements.size(); ++k) {
@@ -113,6 +172,8 @@ class FixedRadiator final : public Radiator {
   Index terms_;
   std::shared_ptr<const FixedGeometry> plan_;  // with its basis packed in panels of kTileRows
   Matrix coefficients_;
+  Matrix lane_factors_;
+  std::vector<PerLane> lane_samples_;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <memory>
 #include <span>
 
+#include "common/lanes.hpp"
 #include "cost/variables.hpp"
 
 namespace beamsmith {
@@ -18,6 +19,10 @@ struct Response {
   double accepted = kNaN;    // the same with losses added
   double reflection = kNaN;  // |Γ|² at the worst port that is driven
 };
+
+// The samples of a few candidates, laid out as in a `Response` but with a candidate in each lane.
+using SampledBlock = std::array<const PerLane*, 2>;
+inline constexpr Index kLaneBlock = 2 * PerLane::kSize;
 
 // The antenna in one case: it turns a candidate's geometry and weights into a `Response`.
 class Radiator {
@@ -39,6 +44,15 @@ class Radiator {
 
   // Sizes each response at its first use. No candidate's response may depend on the others.
   virtual void respond(std::span<const Hardware> hardware, std::span<Response> responses) = 0;
+
+  // Whether it offers the next function.
+  [[nodiscard]] virtual bool fills_lanes() const { return false; }
+
+  // The samples alone, for up to kLaneBlock points. They stay valid until the next call.
+  virtual SampledBlock sample_in_lanes(const Variables& /*variables*/, View<Matrix> /*points*/,
+                                       Hardware& /*scratch*/) {
+    return {};
+  }
 };
 
 }  // namespace beamsmith

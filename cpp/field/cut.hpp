@@ -128,6 +128,9 @@ class Cut {
   const double* power_;
 };
 
+// Even a lobe only two samples wide has a sample above half its peak.
+inline constexpr double kContender = 0.4;
+
 // Newton's last step, in samples. The error that remains is its square, and in a level its cube.
 inline constexpr double kPlaceTolerance = 4e-3;
 inline constexpr double kLevelTolerance = 6e-2;

@@ -12,9 +12,6 @@
 namespace beamsmith {
 namespace {
 
-// Even a lobe only two samples wide has a sample above half its peak.
-constexpr double kContender = 0.4;
-
 constexpr Index kWord = 64;
 constexpr auto kBits = [] {
   std::array<std::uint64_t, kWord> bits{};

@@ -8,11 +8,6 @@
 namespace beamsmith {
 namespace {
 
-constexpr double kThreeDbDown = 0.5011872336272722;
-
-// Below this share of the beam's power, a sample is rounding error and not pattern.
-constexpr double kNoise = 1e-22;
-
 // A peak stands this share of the beam's field above the dips beside it, or it could be the error
 // of interpolation.
 constexpr double kLeastRise = 1e-7;
@@ -77,7 +72,7 @@ Level first_minimum(const Cut& cut, const Beam& beam, Index side) {
     const Index j = i + side;
     if (!cut.has(j)) return {place(i), 0};
     before = std::exchange(here, std::exchange(next, std::exchange(beyond, power(j + side))));
-    if (next > 0.75 * beam.power) continue;  // no minimum near it can be 3 dB down
+    if (next > kNearTheTop * beam.power) continue;
     if (next <= noise) return middle_of_noise(cut, j, side, noise);
     std::optional<Level> minimum;
     if (const double dot = cut.dot(i, j); dot < 0) {  // the field changes sign

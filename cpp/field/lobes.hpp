@@ -5,6 +5,14 @@
 
 namespace beamsmith {
 
+inline constexpr double kThreeDbDown = 0.5011872336272722;
+
+// No minimum near a sample with this share of the beam's power can be 3 dB down.
+inline constexpr double kNearTheTop = 0.75;
+
+// Below this share of the beam's power, a sample is rounding error and not pattern.
+inline constexpr double kNoise = 1e-22;
+
 struct Beam {
   double at;
   double power;

@@ -39,7 +39,7 @@ class Cut:
     def periodic(self) -> bool:
         return self.high_deg - self.low_deg == 360
 
-    @property
+    @cached_property
     def normal(self) -> Reals:
         theta_deg, phi_deg = self.beam.theta_deg, self.beam.phi_deg
         angles = {"theta": (90, phi_deg + 90), "phi": (0, 0), "cross": (theta_deg + 90, phi_deg)}

@@ -27,9 +27,9 @@ _ASKEW = own_axes(np.array([[0.4357, 0.5721, 0.6949]]), 23.0)[0]
 
 def uncoupled_array(positions: Reals, element: Element, axes: Reals, backend: Backend) -> Model:
     """`axes` (elements, 3, 3) are each element's own."""
-    distinct, kinds = np.unique(axes, axis=0, return_inverse=True)
-    if len(distinct) < 2:
+    if (axes == axes[:1]).all():
         return IdealArray(positions, Oriented(element, axes[0]) if len(axes) else element, backend)
+    distinct, kinds = np.unique(axes, axis=0, return_inverse=True)
     parts = [Oriented(element, each) for each in distinct]
     return ConformalArray(positions, parts, kinds.ravel(), backend)
 

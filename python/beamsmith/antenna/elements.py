@@ -51,7 +51,9 @@ class Element(ABC):
 
 
 def _along_theta(values: Reals) -> Reals:
-    return np.column_stack([values, np.zeros_like(values)])
+    field = np.zeros((len(values), 2), dtype=values.dtype)
+    field[:, 0] = values
+    return field
 
 
 @dataclass(frozen=True)

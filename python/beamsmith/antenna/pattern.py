@@ -33,15 +33,21 @@ class Extent:
     points: Reals
 
     @cached_property
+    def _diameters(self) -> dict[bytes, float]:
+        return {}
+
+    @cached_property
     def centre(self) -> Reals:
         return np.asarray((self.points.min(axis=0) + self.points.max(axis=0)) / 2)
 
     def diameter(self, normal: Reals | None = None) -> float:
         """In wavelengths, as seen along `normal` if that is given."""
-        offsets = self.points - self.centre
-        if normal is not None:
-            offsets = offsets - np.outer(offsets @ normal, normal)
-        return 2 * math.sqrt((offsets**2).sum(axis=1).max())
+        if (key := b"" if normal is None else normal.tobytes()) not in self._diameters:
+            offsets = self.points - self.centre
+            if normal is not None:
+                offsets = offsets - np.outer(offsets @ normal, normal)
+            self._diameters[key] = 2 * math.sqrt((offsets**2).sum(axis=1).max())
+        return self._diameters[key]
 
     def lobe_deg(self, normal: Reals | None = None) -> float:
         """The width of an ordinary side lobe, in the plane with that normal."""

@@ -59,7 +59,7 @@ class Hardware:
         )
 
     def same_geometry(self, other: "Hardware") -> bool:
-        return (
+        return self is other or (
             np.array_equal(self.positions, other.positions)
             and np.array_equal(self.lengths, other.lengths)
             and np.array_equal(self.axes, other.axes)

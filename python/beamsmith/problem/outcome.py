@@ -46,7 +46,7 @@ class Outcome:
         for model in self.problem.models(self.hardware):
             found += antenna.warnings(self.hardware, model)
         positions = self.hardware.positions[:: self.problem.variables.layout.slants]
-        together = len(np.unique(positions.round(9), axis=0)) < len(positions)
+        together = len(set(map(tuple, positions.round(9).tolist()))) < len(positions)
         if together and not wires_of(self.assessment.first.pattern.model):
             found.append("some elements lie at the same place")
         return tuple(dict.fromkeys(found))

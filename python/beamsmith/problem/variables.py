@@ -156,7 +156,7 @@ def build_variables(
         )
     spacing = _length_bounds("spacing", vary.spacing, antenna, len(gaps) > 0)
     length = _length_bounds("length", vary.length, antenna, len(antenna.lengths) > 0)
-    working = np.isin(np.arange(count), antenna.working)
+    working = np.bincount(antenna.working, minlength=count) > 0
     mirror, gap_mirror = np.arange(count), np.arange(len(gaps))
     if vary.symmetric:
         with blaming("[vary] symmetric"):

@@ -26,7 +26,7 @@ _SLANT = re.compile(r" [+-][\d.]+$")  # ends the name of a slanted element
 def given_weights(spec: Spec, antenna: Antenna, feed: FeedNetwork) -> tuple[Reals, Reals | None]:
     """The amplitudes, and the phases in degrees unless steering is to set them."""
     amplitude, phase_deg = _listed(spec, antenna, feed)
-    working = np.isin(np.arange(antenna.count), antenna.working)
+    working = np.bincount(antenna.working, minlength=antenna.count) > 0
     if not amplitude[working].any():
         raise InputError("[array] failed: no element is left to radiate")
     if spec.weights.taper:  # a subarray takes the mean of its elements

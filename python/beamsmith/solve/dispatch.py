@@ -143,9 +143,10 @@ def _check(problem: Problem, run: Run) -> None:
             "use `tradeoff`" if problem.objectives else "add a [goal], [limits], a null or a mask"
         )
         raise InputError(f"the spec has no goal and no limit; {cure}")
-    given = Assessment(problem, problem.given).first.pattern
-    if problem.beam.two_dimensional and given.extent.diameter() > _VAST:
-        given.mesh(problem.beam.sky())  # refused now, and not after the search
+    if problem.beam.two_dimensional:
+        given = Assessment(problem, problem.given).first.pattern
+        if given.extent.diameter() > _VAST:
+            given.mesh(problem.beam.sky())  # refused now, and not after the search
 
 
 def normalised(problem: Problem, hardware: Hardware) -> Hardware:

@@ -110,8 +110,8 @@ class Search:
     def improvements(self) -> Improvements:
         with self._lock:
             rows = self._driver.improvements()
-        numbers, scores, points = np.split(rows, [1, 2 + self.objectives], axis=1)
-        return Improvements(numbers[:, 0].astype(np.intp), scores, points)
+        end = 2 + self.objectives
+        return Improvements(rows[:, 0].astype(np.intp), rows[:, 1:end], rows[:, end:])
 
     @property
     def best_point(self) -> Reals:

@@ -44,11 +44,12 @@ class Table(BaseModel):
     def _known_keys(cls, data: Any) -> Any:
         if not isinstance(data, Mapping):
             return data
+        known = cls.model_fields
         for key in data:
-            if key not in cls.model_fields and key in TOP_KEYS:
+            if key not in known and key in TOP_KEYS:
                 raise InputError(f"`{key}` belongs at the top of the file, above the first table")
-            if key not in cls.model_fields and cls.model_config["extra"] == "forbid":
-                raise unknown("key", key, cls.model_fields)
+            if key not in known and cls.model_config["extra"] == "forbid":
+                raise unknown("key", key, known)
         return {key: value for key, value in data.items() if value is not None}
 
 

@@ -1,0 +1,28 @@
+// The estimates of `estimator.hpp` for several candidates at once, one in each vector lane.
+//
+// It knows the figures of the classic line problems: side lobes beyond the first nulls, the width
+// between those, and levels in single directions.
+#pragma once
+
+#include "cost/estimator.hpp"
+#include "field/lane_cut.hpp"
+
+namespace beamsmith {
+
+class LaneEstimator {
+ public:
+  [[nodiscard]] static bool suits(const Case& plan);
+
+  explicit LaneEstimator(const Case& plan);
+
+  // Writes each lane's readings, `stride` apart, and clears `has_beam` where that has no power.
+  void read(const PerLane* samples, double* readings, Index stride, bool* has_beam);
+
+ private:
+  const Case* case_;
+  Index planes_;
+  Arc region_;
+  LaneCut cut_;
+};
+
+}  // namespace beamsmith

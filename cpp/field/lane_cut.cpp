@@ -1,0 +1,216 @@
+#include "field/lane_cut.hpp"
+
+#include <cmath>
+
+namespace beamsmith {
+namespace {
+
+constexpr int kMostLaneSteps = 4;
+
+using LaneStencil = std::array<PerLane, kStencil>;
+using LanePolynomials = std::array<LaneStencil, kMostPlanes>;
+
+// Odd powers come from the differences about the centre, and even ones from the sums.
+EIGEN_ALWAYS_INLINE void fit_polynomial(const PerLane* centre, LaneStencil& coefficients) {
+  PerLane parts[2][kReach];
+  const PerLane twice = centre[0] + centre[0];
+  for (Index k = 1; k <= kReach; ++k) {
+    parts[0][k - 1] = centre[k] + centre[-k] - twice;
+    parts[1][k - 1] = centre[k] - centre[-k];
+  }
+  coefficients[0] = centre[0];
+  for (Index order = 1; order < kStencil; ++order) {
+    PerLane sum = parts[order % 2][0] * kLagrange[kReach + 1][order];
+    for (Index k = 2; k <= kReach; ++k) {
+      sum = multiply_add(parts[order % 2][k - 1], kLagrange[kReach + k][order], sum);
+    }
+    coefficients[order] = sum;
+  }
+}
+
+// Newton's method on the power's slope, from `t`, which it moves. It gives the power at the maximum
+// (sign +1) or minimum, and leaves in the mask `open` the lanes that would need bisection.
+EIGEN_ALWAYS_INLINE PerLane lane_extreme(const LanePolynomials& polynomials, Index planes,
+                                         double sign, PerLane low, PerLane high, double tolerance,
+                                         PerLane& t, PerLane& open) {
+  PerLane extreme = 0.0, moving = open;
+  for (int steps = 0; steps < kMostLaneSteps; ++steps) {
+    PerLane power = 0.0, slope = 0.0, curvature = 0.0;  // the last two halved
+    for (Index p = 0; p < planes; ++p) {
+      const LaneStencil& c = polynomials[p];
+      PerLane half_second = c[kStencil - 1];
+      PerLane field = multiply_add(half_second, t, c[kStencil - 2]);
+      PerLane first = multiply_add(half_second, t, field);
+      field = multiply_add(field, t, c[kStencil - 3]);
+      for (Index order = kStencil - 4; order >= 0; --order) {
+        half_second = multiply_add(half_second, t, first);
+        first = multiply_add(first, t, field);
+        field = multiply_add(field, t, c[order]);
+      }
+      power = multiply_add(field, field, power);
+      slope = multiply_add(field, first, slope);
+      curvature = multiply_add(field + field, half_second, multiply_add(first, first, curvature));
+    }
+    const PerLane back = slope / curvature, next = t - back;
+    moving = moving & (curvature * sign < 0.0) & (low <= next) & (next <= high);
+    t = where(moving, next, t);
+    extreme = where(moving, power - back * slope, extreme);
+    const PerLane settled = moving & (size_of(back) < tolerance);
+    open = unless(open, settled);
+    moving = unless(moving, settled);
+    if (!any(moving)) break;
+  }
+  return larger(extreme, 0.0);
+}
+
+PerLane all_lanes() { return PerLane(0.0) <= 0.0; }
+
+}  // namespace
+
+inline PerLane LaneCut::dot(Index i, Index j) const {
+  PerLane sum = samples_[i] * samples_[j];
+  for (Index p = 1; p < planes_; ++p) {
+    sum = multiply_add(samples_[p * stride_ + i], samples_[p * stride_ + j], sum);
+  }
+  return sum;
+}
+
+LaneCut::LaneLevel LaneCut::first_null(double beam_at, PerLane beam_power, Index side,
+                                       PerLane& unusual) const {
+  const auto inside = [&](Index i) { return i >= kReach && i < count_ - kReach; };
+  const PerLane* const power = power_.data();
+  const PerLane near_top = kNearTheTop * beam_power, noise = kNoise * beam_power;
+  const auto forward = static_cast<double>(side);
+  LanePolynomials stencils, polynomials;
+  for (Index p = 0; p < planes_; ++p) stencils[p].fill(0.0);
+  PerLane walking = unless(all_lanes(), unusual), found = 0.0;
+  PerLane centre = 0.0, from = 0.0, part = 0.0, whole = 1.0, before = 0.0;
+  auto i = static_cast<Index>(side > 0 ? std::floor(beam_at) : std::ceil(beam_at));
+  for (; inside(i) && inside(i + side) && any(walking); i += side) {
+    const Index j = i + side;
+    const PerLane here = power[i], next = power[j], beyond = power[j + side], product = dot(i, j);
+    const PerLane low = walking & (next <= near_top), crosses = product < 0.0;
+    const PerLane fall = here - next, rises = next < beyond;
+    const PerLane shoulder = (fall < before - here) & (fall <= next - beyond);
+    const PerLane dip = (next <= here) & (unless(rises, dot(j, j + side) < 0.0) | shoulder);
+    const PerLane odd = low & ((next <= noise) | unless(dip, crosses));
+    const PerLane ends = unless(low & crosses, odd);
+    walking = unless(walking, odd | ends);
+    before = here;
+    if (!any(ends)) continue;
+    const PerLane nearer = here < next;
+    for (Index p = 0; p < planes_; ++p) {
+      const PerLane* plane = samples_ + p * stride_ - kReach;
+      for (Index k = 0; k < kStencil; ++k) {
+        stencils[p][k] = stencils[p][k] | (ends & where(nearer, plane[i + k], plane[j + k]));
+      }
+    }
+    found = found | ends;
+    centre = centre | (ends & where(nearer, static_cast<double>(i), static_cast<double>(j)));
+    from = from | unless(ends & PerLane(-forward), nearer);
+    part = where(ends, here - product, part);
+    whole = where(ends, here + next - (product + product), whole);
+  }
+  for (Index p = 0; p < planes_; ++p) fit_polynomial(&stencils[p][kReach], polynomials[p]);
+  PerLane t = from + forward * part / whole, open = found;
+  const PerLane low = side > 0 ? from : from - 1.0;
+  const PerLane bottom =
+      lane_extreme(polynomials, planes_, -1, low, low + 1.0, kPlaceTolerance, t, open);
+  const PerLane at = centre + t;
+  const PerLane counts = (bottom < kThreeDbDown * beam_power) & (0.0 < (at - beam_at) * forward);
+  unusual = unusual | unless(all_lanes(), unless(found & counts, open));
+  return {at, bottom};
+}
+
+PerLane LaneCut::highest(PerLane from, PerLane to, PerLane& unusual) {
+  const Index count = count_, planes = planes_, stride = stride_;
+  const PerLane* const samples = samples_;
+  const PerLane* const power = power_.data();
+  PerLane* const within = within_.data() + 1;
+  Index* const peaks = peaks_.data();
+  PerLane top = 0.0, other = 0.0, place = 0.0;
+  const auto keep = [&](Index i, PerLane at, PerLane& most) {
+    const PerLane kept = power[i] & (from <= at) & (at <= to);
+    within[i].packet = kept.packet;
+    most = larger(most, kept);
+  };
+  for (Index i = 0; i + 1 < count; i += 2, place = place + 2.0) {
+    keep(i, place, top);
+    keep(i + 1, place + 1.0, other);
+  }
+  if (count % 2 == 1) keep(count - 1, place, top);
+  top = larger(top, other);
+  unusual = unusual | unless(all_lanes(), (0.0 < top) & (from + 2.0 < to));
+
+  const PerLane bar = where(unusual, kInfinity, kContender * top);
+  const auto contends = [&](Index i) {
+    return larger(larger(within[i - 1], within[i + 1]), bar) <= within[i];
+  };
+  Index found = 0;
+  for (Index i = 0; i < count; ++i) {
+    peaks[found] = i;
+    found += any(contends(i)) ? 1 : 0;
+  }
+  PerLane odd = 0.0;
+  for (Index k = 0; k < found; ++k) {
+    const Index i = peaks[k];
+    const PerLane peak = contends(i), at = static_cast<double>(i);
+    if (i < kReach || i >= count - kReach) {
+      odd = odd | peak;
+      continue;
+    }
+    LanePolynomials polynomials;
+    for (Index p = 0; p < planes; ++p) fit_polynomial(samples + p * stride + i, polynomials[p]);
+    const PerLane before = power[i - 1], after = power[i + 1];
+    PerLane t = (after - before) / (4.0 * power[i] - 2.0 * (before + after)), open = peak;
+    top = larger(top, lane_extreme(polynomials, planes, +1, -1.0, 1.0, kLevelTolerance, t, open));
+    odd = odd | open | (peak & ((at - 1.0 < from) | (to < at + 1.0)));
+  }
+  unusual = unusual | odd;
+  return top;
+}
+
+LaneLobes LaneCut::trace(const PerLane* samples, Beam beam, PerLane beam_power, PerLane wanted) {
+  const Index count = count_;
+  if (power_.empty()) {
+    power_.resize(count);
+    within_.resize(count + 2, 0.0);
+    peaks_.resize(count + 1);
+    alone_.resize((planes_ + 1) * count);
+  }
+  samples_ = samples;
+  PerLane* const power = power_.data();
+  for (Index i = 0; i < count; ++i) power[i].packet = (samples[i] * samples[i]).packet;
+  for (Index p = 1; p < planes_; ++p) {
+    const PerLane* plane = samples + p * stride_;
+    for (Index i = 0; i < count; ++i) power[i] = multiply_add(plane[i], plane[i], power[i]);
+  }
+
+  PerLane unusual = unless(all_lanes(), wanted);
+  const LaneLevel above = first_null(beam.at, beam_power, +1, unusual);
+  const LaneLevel below = beam.mirrored ? LaneLevel{2 * beam.at - above.at, above.power}
+                                        : first_null(beam.at, beam_power, -1, unusual);
+  PerLane sidelobe = larger(above.power, below.power);
+  sidelobe = larger(sidelobe, highest(above.at, static_cast<double>(count - 1), unusual));
+  if (!beam.mirrored) sidelobe = larger(sidelobe, highest(0.0, below.at, unusual));
+  const LaneLobes lobes{above.at - below.at, sidelobe & (kNoise * beam_power < sidelobe)};
+  if (!any(unusual & wanted)) return lobes;
+
+  auto widths = lobes.width.each(), sidelobes = lobes.sidelobe.each();
+  const auto left = (unusual & wanted & 1.0).each();
+  for (Index lane = 0; lane < PerLane::kSize; ++lane) {
+    if (left[lane] == 0) continue;
+    for (Index p = 0; p < planes_; ++p) {
+      const double* plane = reinterpret_cast<const double*>(samples + p * stride_) + lane;
+      for (Index i = 0; i < count; ++i) alone_[p * count + i] = plane[i * PerLane::kSize];
+    }
+    const Cut cut({alone_.data(), count, planes_, count}, false, &alone_[planes_ * count]);
+    beam.power = beam_power.each()[lane];
+    const MainLobe lobe = main_lobe(cut, beam);
+    widths[lane] = lobe.width();
+    sidelobes[lane] = sidelobe_power(cut, beam, lobe);
+  }
+  return {PerLane::load(widths.data()), PerLane::load(sidelobes.data())};
+}
+
+}  // namespace beamsmith
