@@ -29,7 +29,7 @@ from beamsmith.problem.cost import build_cost, build_plan
 # The functions of each kernel, as `perf` names them.
 SYMBOLS = {
     "Direct sweep": r"sum_sources|array_factor",
-    "Population product": r"FixedRadiator",
+    "Population product": r"multiply_lanes|multiply_tile",
     "Lobe finding": r"Cut::|main_lobe|first_minimum|null_between|sidelobe_power|LocalPower",
     "Wire fill": r"Coupling::",
     "Wire factorisation": r"wire::.*(update_|eliminate|sweep_panels)|SymmetricSystem",

@@ -135,7 +135,7 @@ def rows() -> Iterator[harness.Row]:
     yield harness.race(work, "pygmo", with_beamsmith, with_pygmo, _agree, target=10)
     yield harness.race(work, "mealpy", with_beamsmith, with_mealpy, _agree, target=100, rounds=3)
     yield harness.race(
-        work, "a PSO in NumPy", with_beamsmith, with_numpy, _agree, target=3, rounds=15
+        work, "a PSO in NumPy", with_beamsmith, with_numpy, _agree, target=10, rounds=15
     )
     yield from reference_rows()
 

@@ -1,7 +1,7 @@
 // One number for each of a few candidates, side by side in a vector register.
 //
 // Eigen's arrays do not vectorise comparisons, so this wraps its packets. A comparison gives a
-// mask, which has all bits set in the lanes where it holds. No operation mixes lanes.
+// mask, which has all bits set in the lanes where it holds.
 #pragma once
 
 #include <array>
@@ -65,6 +65,8 @@ struct PerLane {
     return of(Eigen::internal::pmax(a.packet, b.packet));
   }
   friend PerLane size_of(PerLane a) { return of(Eigen::internal::pabs(a.packet)); }
+  friend double least(PerLane a) { return Eigen::internal::predux_min(a.packet); }
+  friend double greatest(PerLane a) { return Eigen::internal::predux_max(a.packet); }
   friend bool any(PerLane mask) {
 #if defined(EIGEN_VECTORIZE_AVX) && !defined(EIGEN_VECTORIZE_AVX512)
     return _mm256_movemask_pd(mask.packet) != 0;
@@ -75,5 +77,7 @@ struct PerLane {
 
   Packet packet;
 };
+
+inline PerLane all_lanes() { return PerLane(0.0) <= 0.0; }
 
 }  // namespace beamsmith

@@ -63,7 +63,7 @@ ArrayCost::Worker& ArrayCost::worker(int index) {
                              Estimator(each), LaneEstimator(each)});
     }
     made->readings.setConstant(readings_per_case_, std::ssize(cases_), kNaN);
-    made->block.setConstant(made->readings.size(), kLaneBlock, kNaN);
+    made->lane_readings.resize(made->readings.size() * kLaneBlock / PerLane::kSize, kNaN);
     workers_[index] = std::move(made);
   }
   return *workers_[index];
@@ -82,30 +82,30 @@ void ArrayCost::check(View<Matrix> points) const {
 }
 
 template <class Use>
-void ArrayCost::read(View<Matrix> points, Use use) {
-  if (!in_lanes_) {
-    return measure(points, [&](Index point, bool has_beam, const Worker& mine) {
-      use(point, has_beam, mine.readings.data());
-    });
-  }
+void ArrayCost::measure_in_lanes(View<Matrix> points, Use use) {
   check(points);
   const std::scoped_lock lock(one_caller_);
   const Index count = points.cols(), tasks = (count + kLaneBlock - 1) / kLaneBlock;
   const auto run = [&](Index task, int index) {
     Worker& mine = worker(index);
     const Index first = task * kLaneBlock, size = std::min(kLaneBlock, count - first);
-    std::array<bool, kLaneBlock> has_beam;
-    has_beam.fill(true);
+    const Index parts = (size + PerLane::kSize - 1) / PerLane::kSize;
+    const auto readings = [&](Index part) {
+      return mine.lane_readings.data() + part * mine.readings.size();
+    };
+    std::array has_beam{all_lanes(), all_lanes()};
     for (Index c = 0; c < std::ssize(cases_); ++c) {
       Scratch& own = mine.cases[c];
       const SampledBlock samples = own.radiator->sample_in_lanes(
           cases_[c].variables, points.middleCols(first, size), own.hardware[0]);
-      for (Index lane = 0; lane < size; lane += PerLane::kSize) {
-        own.lanes.read(samples[lane / PerLane::kSize], &mine.block(c * readings_per_case_, lane),
-                       mine.block.rows(), &has_beam[lane]);
+      for (Index part = 0; part < parts; ++part) {
+        has_beam[part] =
+            has_beam[part] & own.lanes.read(samples[part], readings(part) + c * readings_per_case_);
       }
     }
-    for (Index i = 0; i < size; ++i) use(first + i, has_beam[i], mine.block.col(i).data());
+    for (Index part = 0, done = 0; part < parts; ++part, done += PerLane::kSize) {
+      use(first + done, std::min(PerLane::kSize, size - done), has_beam[part], readings(part));
+    }
   };
   if (nanoseconds_ * static_cast<double>(count) > kLanesGain * kWorthSharingNanoseconds) {
     return team_.run(tasks, std::ref(run));
@@ -149,16 +149,35 @@ void ArrayCost::measure(View<Matrix> points, Use use) {
 }
 
 void ArrayCost::evaluate(View<Matrix> points, Span<Matrix> scores) {
-  read(points, [&](Index point, bool has_beam, const double* readings) {
-    if (has_beam) return write_scores(readings, scores.col(point).data());
+  if (in_lanes_) {
+    return measure_in_lanes(
+        points, [&](Index first, Index size, PerLane has_beam, const PerLane* readings) {
+          find_scores(readings, [&](Index row, PerLane score) {
+            const auto each = where(has_beam, score, kNaN).each();
+            for (Index i = 0; i < size; ++i) scores(row, first + i) = each[i];
+          });
+        });
+  }
+  measure(points, [&](Index point, bool has_beam, const Worker& mine) {
+    if (has_beam) return write_scores(mine.readings.data(), scores.col(point).data());
     scores.col(point).setConstant(kNaN);
   });
 }
 
 Matrix ArrayCost::readings(View<Matrix> points) {
   Matrix all = Matrix::Constant(readings_per_case_ * std::ssize(cases_), points.cols(), kNaN);
-  read(points, [&](Index point, bool has_beam, const double* readings) {
-    if (has_beam) std::copy_n(readings, all.rows(), all.col(point).data());
+  if (in_lanes_) {
+    measure_in_lanes(points,
+                     [&](Index first, Index size, PerLane has_beam, const PerLane* readings) {
+                       for (Index row = 0; row < all.rows(); ++row) {
+                         const auto each = where(has_beam, readings[row], kNaN).each();
+                         for (Index i = 0; i < size; ++i) all(row, first + i) = each[i];
+                       }
+                     });
+    return all;
+  }
+  measure(points, [&](Index point, bool has_beam, const Worker& mine) {
+    if (has_beam) all.col(point) = mine.readings.reshaped();
   });
   return all;
 }
@@ -186,28 +205,38 @@ Vector ArrayCost::score(View<Vector> readings) const {
 }
 
 void ArrayCost::write_scores(const double* readings, double* scores) const {
-  const auto worse = [](double a, double b) { return a > b || std::isnan(a) ? a : b; };
-  scores[0] = 0;
+  find_scores(readings, [&](Index row, PerLane score) { scores[row] = score.each()[0]; });
+}
+
+template <class Number, class Write>
+void ArrayCost::find_scores(const Number* readings, Write write) const {
+  // A NaN on either side is the worse.
+  const auto worse = [](PerLane a, PerLane b) { return where(unless(a <= a, b < a), b, a); };
+  const Index cases = std::ssize(cases_);
+  PerLane violation = 0.0;
   for (const auto& [reading, low, high, weight] : constraints_) {
-    double excess = 0;
-    for (Index c = 0; c < std::ssize(cases_); ++c) {
-      const double value = readings[c * readings_per_case_ + reading];
+    PerLane excess = 0.0;
+    for (Index c = 0; c < cases; ++c) {
+      const PerLane value = readings[c * readings_per_case_ + reading];
       if (cases_[c].readings[reading]) excess = worse(excess, worse(low - value, value - high));
     }
-    scores[0] += weight * excess;
+    violation = multiply_add(weight, excess, violation);
   }
+  write(0, violation);
   for (Index k = 0; k < objectives_; ++k) {
-    scores[1 + k] = -kInfinity;
-    for (Index c = 0; c < std::ssize(cases_); ++c) {
-      double sum = 0;
+    PerLane worst = -kInfinity;
+    for (Index c = 0; c < cases; ++c) {
+      PerLane sum = 0.0;
       for (const auto& [objective, reading, weight, target] : terms_) {
         if (objective != k) continue;
-        const double value = readings[c * readings_per_case_ + reading];
-        const double part = weight * (std::isnan(target) ? value : std::abs(value - target));
-        sum += cases_[c].readings[reading] ? part : -kInfinity;  // such a case does not count
+        const PerLane value = readings[c * readings_per_case_ + reading];
+        const PerLane part = weight * (std::isnan(target) ? value : size_of(value - target));
+        sum =
+            sum + (cases_[c].readings[reading] ? part : -kInfinity);  // such a case does not count
       }
-      scores[1 + k] = worse(scores[1 + k], sum);
+      worst = worse(worst, sum);
     }
+    write(1 + k, worst);
   }
 }
 

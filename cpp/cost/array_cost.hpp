@@ -57,19 +57,22 @@ class ArrayCost final : public Cost {
   };
   struct Worker {
     std::vector<Scratch> cases;
-    Matrix readings;      // a column per case
-    Matrix block;         // a column of all the readings for each candidate in the lanes
+    Matrix readings;  // a column per case
+    std::vector<PerLane> lane_readings;
     Index candidate = 0;  // the one that was read last
   };
 
   // Calls `use(point, has_beam, worker)` once the worker holds that point's readings.
   template <class Use>
   void measure(View<Matrix> points, Use use);
-  // Calls `use(point, has_beam, readings)`, by way of the lanes where every case allows that.
+  // Calls `use(first, size, has_beam, readings)` for each run of points that shares the lanes.
   template <class Use>
-  void read(View<Matrix> points, Use use);
+  void measure_in_lanes(View<Matrix> points, Use use);
   void check(View<Matrix> points) const;
   Worker& worker(int index);
+  // Calls `write(row, score)`. A `Number` is a double, which fills every lane, or a `PerLane`.
+  template <class Number, class Write>
+  void find_scores(const Number* readings, Write write) const;
   void write_scores(const double* readings, double* scores) const;
 
   std::vector<Case> cases_;

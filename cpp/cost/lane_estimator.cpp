@@ -28,7 +28,7 @@ LaneEstimator::LaneEstimator(const Case& plan)
       region_(plan.grid.region.value_or(Arc{})),
       cut_(region_.count, planes_, plan.grid.directions) {}
 
-void LaneEstimator::read(const PerLane* samples, double* readings, Index stride, bool* has_beam) {
+PerLane LaneEstimator::read(const PerLane* samples, PerLane* readings) {
   const auto power_at = [&](Index i) {
     PerLane sum = 0.0;
     for (Index p = 0; p < planes_; ++p, i += case_->grid.directions) {
@@ -37,12 +37,10 @@ void LaneEstimator::read(const PerLane* samples, double* readings, Index stride,
     return sum;
   };
   const PerLane beam_power = power_at(0), valid = (0.0 < beam_power) & (beam_power < kInfinity);
-  const auto flags = (valid & 1.0).each();
-  for (Index lane = 0; lane < PerLane::kSize; ++lane) has_beam[lane] &= flags[lane] != 0;
   const Beam beam{region_.beam_at, 0, false, region_.mirrored, kShoulderSlack};
   const LaneLobes lobes = cut_.trace(samples + region_.first, beam, beam_power, valid);
   for (const auto& reading : case_->readings) {
-    double* const first = readings++;
+    PerLane& written = *readings++;
     if (!reading) continue;
     PerLane value = region_.step_deg * lobes.width;
     if (const auto* level = std::get_if<SampledLevel>(&reading->numerator)) {
@@ -51,10 +49,9 @@ void LaneEstimator::read(const PerLane* samples, double* readings, Index stride,
       value = kPerNeper * PerLane::of(Eigen::internal::plog((power / beam_power).packet));
     }
     const double furthest = reading->furthest;
-    const auto each =
-        where(value < -furthest, -furthest, where(furthest < value, furthest, value)).each();
-    for (Index lane = 0; lane < PerLane::kSize; ++lane) first[lane * stride] = each[lane];
+    written = where(value < -furthest, -furthest, where(furthest < value, furthest, value));
   }
+  return valid;
 }
 
 }  // namespace beamsmith

@@ -15,8 +15,8 @@ class LaneEstimator {
 
   explicit LaneEstimator(const Case& plan);
 
-  // Writes each lane's readings, `stride` apart, and clears `has_beam` where that has no power.
-  void read(const PerLane* samples, double* readings, Index stride, bool* has_beam);
+  // Writes the readings that the case has. Gives the mask of the lanes whose beam has power.
+  PerLane read(const PerLane* samples, PerLane* readings);
 
  private:
   const Case* case_;

@@ -1,6 +1,8 @@
 #include "field/lane_cut.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace beamsmith {
 namespace {
@@ -8,7 +10,8 @@ namespace {
 constexpr int kMostLaneSteps = 4;
 
 using LaneStencil = std::array<PerLane, kStencil>;
-using LanePolynomials = std::array<LaneStencil, kMostPlanes>;
+template <Index kPlanes>
+using LanePolynomials = std::array<LaneStencil, kPlanes == 0 ? kMostPlanes : kPlanes>;
 
 // Odd powers come from the differences about the centre, and even ones from the sums.
 EIGEN_ALWAYS_INLINE void fit_polynomial(const PerLane* centre, LaneStencil& coefficients) {
@@ -30,9 +33,10 @@ EIGEN_ALWAYS_INLINE void fit_polynomial(const PerLane* centre, LaneStencil& coef
 
 // Newton's method on the power's slope, from `t`, which it moves. It gives the power at the maximum
 // (sign +1) or minimum, and leaves in the mask `open` the lanes that would need bisection.
-EIGEN_ALWAYS_INLINE PerLane lane_extreme(const LanePolynomials& polynomials, Index planes,
-                                         double sign, PerLane low, PerLane high, double tolerance,
-                                         PerLane& t, PerLane& open) {
+template <class Polynomials>
+EIGEN_ALWAYS_INLINE PerLane lane_extreme(const Polynomials& polynomials, Index planes, double sign,
+                                         PerLane low, PerLane high, double tolerance, PerLane& t,
+                                         PerLane& open) {
   PerLane extreme = 0.0, moving = open;
   for (int steps = 0; steps < kMostLaneSteps; ++steps) {
     PerLane power = 0.0, slope = 0.0, curvature = 0.0;  // the last two halved
@@ -63,43 +67,45 @@ EIGEN_ALWAYS_INLINE PerLane lane_extreme(const LanePolynomials& polynomials, Ind
   return larger(extreme, 0.0);
 }
 
-PerLane all_lanes() { return PerLane(0.0) <= 0.0; }
-
 }  // namespace
 
+template <Index kPlanes>
 inline PerLane LaneCut::dot(Index i, Index j) const {
   PerLane sum = samples_[i] * samples_[j];
-  for (Index p = 1; p < planes_; ++p) {
+  for (Index p = 1; kPlanes != 1 && p < planes_; ++p) {
     sum = multiply_add(samples_[p * stride_ + i], samples_[p * stride_ + j], sum);
   }
   return sum;
 }
 
+template <Index kPlanes>
 LaneCut::LaneLevel LaneCut::first_null(double beam_at, PerLane beam_power, Index side,
                                        PerLane& unusual) const {
   const auto inside = [&](Index i) { return i >= kReach && i < count_ - kReach; };
-  const PerLane* const power = power_.data();
+  const Index planes = kPlanes > 0 ? kPlanes : planes_;
   const PerLane near_top = kNearTheTop * beam_power, noise = kNoise * beam_power;
   const auto forward = static_cast<double>(side);
-  LanePolynomials stencils, polynomials;
-  for (Index p = 0; p < planes_; ++p) stencils[p].fill(0.0);
+  LanePolynomials<kPlanes> stencils, polynomials;
+  for (Index p = 0; p < planes; ++p) stencils[p].fill(0.0);
   PerLane walking = unless(all_lanes(), unusual), found = 0.0;
   PerLane centre = 0.0, from = 0.0, part = 0.0, whole = 1.0, before = 0.0;
   auto i = static_cast<Index>(side > 0 ? std::floor(beam_at) : std::ceil(beam_at));
   for (; inside(i) && inside(i + side) && any(walking); i += side) {
     const Index j = i + side;
-    const PerLane here = power[i], next = power[j], beyond = power[j + side], product = dot(i, j);
+    const PerLane here = dot<kPlanes>(i, i), next = dot<kPlanes>(j, j),
+                  beyond = dot<kPlanes>(j + side, j + side), product = dot<kPlanes>(i, j);
     const PerLane low = walking & (next <= near_top), crosses = product < 0.0;
     const PerLane fall = here - next, rises = next < beyond;
     const PerLane shoulder = (fall < before - here) & (fall <= next - beyond);
-    const PerLane dip = (next <= here) & (unless(rises, dot(j, j + side) < 0.0) | shoulder);
+    const PerLane dip =
+        (next <= here) & (unless(rises, dot<kPlanes>(j, j + side) < 0.0) | shoulder);
     const PerLane odd = low & ((next <= noise) | unless(dip, crosses));
     const PerLane ends = unless(low & crosses, odd);
     walking = unless(walking, odd | ends);
     before = here;
     if (!any(ends)) continue;
     const PerLane nearer = here < next;
-    for (Index p = 0; p < planes_; ++p) {
+    for (Index p = 0; p < planes; ++p) {
       const PerLane* plane = samples_ + p * stride_ - kReach;
       for (Index k = 0; k < kStencil; ++k) {
         stencils[p][k] = stencils[p][k] | (ends & where(nearer, plane[i + k], plane[j + k]));
@@ -111,58 +117,77 @@ LaneCut::LaneLevel LaneCut::first_null(double beam_at, PerLane beam_power, Index
     part = where(ends, here - product, part);
     whole = where(ends, here + next - (product + product), whole);
   }
-  for (Index p = 0; p < planes_; ++p) fit_polynomial(&stencils[p][kReach], polynomials[p]);
+  for (Index p = 0; p < planes; ++p) fit_polynomial(&stencils[p][kReach], polynomials[p]);
   PerLane t = from + forward * part / whole, open = found;
   const PerLane low = side > 0 ? from : from - 1.0;
   const PerLane bottom =
-      lane_extreme(polynomials, planes_, -1, low, low + 1.0, kPlaceTolerance, t, open);
+      lane_extreme(polynomials, planes, -1, low, low + 1.0, kPlaceTolerance, t, open);
   const PerLane at = centre + t;
   const PerLane counts = (bottom < kThreeDbDown * beam_power) & (0.0 < (at - beam_at) * forward);
   unusual = unusual | unless(all_lanes(), unless(found & counts, open));
   return {at, bottom};
 }
 
+template <Index kPlanes>
 PerLane LaneCut::highest(PerLane from, PerLane to, PerLane& unusual) {
-  const Index count = count_, planes = planes_, stride = stride_;
-  const PerLane* const samples = samples_;
-  const PerLane* const power = power_.data();
-  PerLane* const within = within_.data() + 1;
-  Index* const peaks = peaks_.data();
-  PerLane top = 0.0, other = 0.0, place = 0.0;
-  const auto keep = [&](Index i, PerLane at, PerLane& most) {
-    const PerLane kept = power[i] & (from <= at) & (at <= to);
-    within[i].packet = kept.packet;
-    most = larger(most, kept);
-  };
-  for (Index i = 0; i + 1 < count; i += 2, place = place + 2.0) {
-    keep(i, place, top);
-    keep(i + 1, place + 1.0, other);
-  }
-  if (count % 2 == 1) keep(count - 1, place, top);
-  top = larger(top, other);
-  unusual = unusual | unless(all_lanes(), (0.0 < top) & (from + 2.0 < to));
+  const Index count = count_, planes = kPlanes > 0 ? kPlanes : planes_;
+  unusual = unusual | unless(all_lanes(), from + 2.0 < to);
+  if (!any(unless(all_lanes(), unusual))) return 0.0;
+  // Every lane's stretch lies within the outer samples, and has the inner ones clear of its ends.
+  const auto sample = [](double at) { return static_cast<Index>(at); };
+  const Index outer_first = sample(least(where(unusual, kInfinity, from)));
+  const Index outer_last = sample(greatest(unless(to, unusual)));
+  const Index inner_first = std::min(sample(greatest(unless(from, unusual))) + 2, outer_last);
+  const Index inner_end = std::max(sample(least(where(unusual, kInfinity, to))), inner_first);
 
-  const PerLane bar = where(unusual, kInfinity, kContender * top);
-  const auto contends = [&](Index i) {
-    return larger(larger(within[i - 1], within[i + 1]), bar) <= within[i];
-  };
+  // The peaks are listed without a branch for each sample.
+  Peak* const peaks = peaks_.data();
   Index found = 0;
-  for (Index i = 0; i < count; ++i) {
-    peaks[found] = i;
-    found += any(contends(i)) ? 1 : 0;
+  PerLane top = 0.0;
+  const auto list_near_an_end = [&](Index first, Index end) {
+    const auto within = [&](Index i) {
+      const PerLane at = static_cast<double>(i);
+      return i < 0 || i >= count ? 0.0 : dot<kPlanes>(i, i) & (from <= at) & (at <= to);
+    };
+    PerLane before = within(first - 1), here = within(first);
+    for (Index i = first; i < end; ++i) {
+      const PerLane after = within(i + 1), peak = (larger(before, after) <= here) & (0.0 < here);
+      peaks[found].power.packet = (here & peak).packet;
+      peaks[found].sample = i;
+      found += any(peak) ? 1 : 0;
+      before = std::exchange(here, after);
+    }
+  };
+  list_near_an_end(outer_first, inner_first);
+  const PerLane* const samples = samples_;
+  const auto power = [&](Index i) {
+    return kPlanes == 1 ? samples[i] * samples[i] : dot<kPlanes>(i, i);
+  };
+  PerLane before = power(inner_first - 1), here = power(inner_first);
+  for (Index i = inner_first; i < inner_end; ++i) {
+    const PerLane after = power(i + 1), peak = larger(before, after) <= here;
+    peaks[found].power.packet = (here & peak).packet;
+    peaks[found].sample = i;
+    found += any(peak) ? 1 : 0;
+    before = std::exchange(here, after);
   }
-  PerLane odd = 0.0;
+  list_near_an_end(inner_end, outer_last + 1);
+  for (Index k = 0; k < found; ++k) top = larger(top, peaks[k].power);
+  PerLane odd = unless(all_lanes(), 0.0 < top);
+
+  const PerLane bar = where(unusual | odd, kInfinity, kContender * top);
   for (Index k = 0; k < found; ++k) {
-    const Index i = peaks[k];
-    const PerLane peak = contends(i), at = static_cast<double>(i);
+    const Index i = peaks[k].sample;
+    const PerLane peak = bar <= peaks[k].power, at = static_cast<double>(i);
+    if (!any(peak)) continue;
     if (i < kReach || i >= count - kReach) {
       odd = odd | peak;
       continue;
     }
-    LanePolynomials polynomials;
-    for (Index p = 0; p < planes; ++p) fit_polynomial(samples + p * stride + i, polynomials[p]);
-    const PerLane before = power[i - 1], after = power[i + 1];
-    PerLane t = (after - before) / (4.0 * power[i] - 2.0 * (before + after)), open = peak;
+    LanePolynomials<kPlanes> polynomials;
+    for (Index p = 0; p < planes; ++p) fit_polynomial(samples + p * stride_ + i, polynomials[p]);
+    const PerLane left = power(i - 1), right = power(i + 1);
+    PerLane t = (right - left) / (4.0 * peaks[k].power - 2.0 * (left + right)), open = peak;
     top = larger(top, lane_extreme(polynomials, planes, +1, -1.0, 1.0, kLevelTolerance, t, open));
     odd = odd | open | (peak & ((at - 1.0 < from) | (to < at + 1.0)));
   }
@@ -170,32 +195,27 @@ PerLane LaneCut::highest(PerLane from, PerLane to, PerLane& unusual) {
   return top;
 }
 
+template <Index kPlanes>
+LaneLobes LaneCut::usual_lobes(const Beam& beam, PerLane beam_power, PerLane& unusual) {
+  const LaneLevel above = first_null<kPlanes>(beam.at, beam_power, +1, unusual);
+  const LaneLevel below = beam.mirrored ? LaneLevel{2 * beam.at - above.at, above.power}
+                                        : first_null<kPlanes>(beam.at, beam_power, -1, unusual);
+  PerLane sidelobe = larger(above.power, below.power);
+  sidelobe = larger(sidelobe, highest<kPlanes>(above.at, static_cast<double>(count_ - 1), unusual));
+  if (!beam.mirrored) sidelobe = larger(sidelobe, highest<kPlanes>(0.0, below.at, unusual));
+  return {above.at - below.at, sidelobe & (kNoise * beam_power < sidelobe)};
+}
+
 LaneLobes LaneCut::trace(const PerLane* samples, Beam beam, PerLane beam_power, PerLane wanted) {
   const Index count = count_;
-  if (power_.empty()) {
-    power_.resize(count);
-    within_.resize(count + 2, 0.0);
-    peaks_.resize(count + 1);
-    alone_.resize((planes_ + 1) * count);
-  }
+  peaks_.resize(count + 1);
   samples_ = samples;
-  PerLane* const power = power_.data();
-  for (Index i = 0; i < count; ++i) power[i].packet = (samples[i] * samples[i]).packet;
-  for (Index p = 1; p < planes_; ++p) {
-    const PerLane* plane = samples + p * stride_;
-    for (Index i = 0; i < count; ++i) power[i] = multiply_add(plane[i], plane[i], power[i]);
-  }
-
   PerLane unusual = unless(all_lanes(), wanted);
-  const LaneLevel above = first_null(beam.at, beam_power, +1, unusual);
-  const LaneLevel below = beam.mirrored ? LaneLevel{2 * beam.at - above.at, above.power}
-                                        : first_null(beam.at, beam_power, -1, unusual);
-  PerLane sidelobe = larger(above.power, below.power);
-  sidelobe = larger(sidelobe, highest(above.at, static_cast<double>(count - 1), unusual));
-  if (!beam.mirrored) sidelobe = larger(sidelobe, highest(0.0, below.at, unusual));
-  const LaneLobes lobes{above.at - below.at, sidelobe & (kNoise * beam_power < sidelobe)};
+  const LaneLobes lobes = planes_ == 1 ? usual_lobes<1>(beam, beam_power, unusual)
+                                       : usual_lobes<0>(beam, beam_power, unusual);
   if (!any(unusual & wanted)) return lobes;
 
+  alone_.resize((planes_ + 1) * count);
   auto widths = lobes.width.each(), sidelobes = lobes.sidelobe.each();
   const auto left = (unusual & wanted & 1.0).each();
   for (Index lane = 0; lane < PerLane::kSize; ++lane) {

@@ -31,19 +31,27 @@ class LaneCut {
     PerLane power;
   };
 
-  // Each adds the lanes that it cannot settle to the mask `unusual`.
+  struct Peak {
+    PerLane power;  // 0 in the lanes that have no peak here
+    Index sample;
+  };
+
+  // Each adds the lanes that it cannot settle to the mask `unusual`. `kPlanes` is 1, or 0 for any.
+  template <Index kPlanes>
+  LaneLobes usual_lobes(const Beam& beam, PerLane beam_power, PerLane& unusual);
+  template <Index kPlanes>
   LaneLevel first_null(double beam_at, PerLane beam_power, Index side, PerLane& unusual) const;
+  template <Index kPlanes>
   PerLane highest(PerLane from, PerLane to, PerLane& unusual);
 
+  template <Index kPlanes>
   [[nodiscard]] PerLane dot(Index i, Index j) const;
 
   Index count_;
   Index planes_;
   Index stride_;
   const PerLane* samples_ = nullptr;
-  std::vector<PerLane> power_;
-  std::vector<PerLane> within_;  // the power, but 0 outside a stretch and beyond each end
-  std::vector<Index> peaks_;
+  std::vector<Peak> peaks_;
   std::vector<double> alone_;  // one candidate's planes, and then its power
 };
 

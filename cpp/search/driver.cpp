@@ -109,14 +109,19 @@ void Driver::accept(Index count) {
     const auto last = improvements_.end() - improvement_size();
     best = {last[1], last[2]};
   }
-  for (const Index end = scored_ + count; scored_ < end; ++scored_) {
-    trials_.spread_nan(scored_);
-    ++run_.used;
-    if (improvements_.empty() || beats(trials_.score(scored_), best)) {
-      best = trials_.score(scored_);
-      record_improvement(scored_);
+  const Index first = scored_, end = first + count, earlier = run_.used - first;
+  if (std::isnan(Vector::Map(&trials_.scores(0, first), count * trials_.scores.rows()).sum())) {
+    for (Index i = first; i < end; ++i) trials_.spread_nan(i);
+  }
+  for (Index i = first; i < end; ++i) {
+    if (improvements_.empty() || beats(trials_.score(i), best)) {
+      best = trials_.score(i);
+      run_.used = earlier + i + 1;
+      record_improvement(i);
     }
   }
+  run_.used = earlier + end;
+  scored_ = end;
   if (awaiting() > 0) return;
   for (Index i = scored_; i < trials_.size(); ++i) trials_.scores.col(i).setConstant(kNaN);
   method_->tell(trials_);

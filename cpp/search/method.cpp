@@ -35,9 +35,15 @@ void PopulationMethod::tell(const Population& trials) {
 }
 
 void PopulationMethod::select(const Population& trials) {
-  for (Index i = 0; i < members_.size(); ++i) {
-    if (beats(trials.score(i), members_.score(i))) members_.take(i, trials, i);
+  // The winners are listed first, since a branch on each would often be mispredicted.
+  const Index size = members_.size();
+  trial_order_.resize(size);
+  Index winners = 0;
+  for (Index i = 0; i < size; ++i) {
+    trial_order_[winners] = i;
+    winners += beats(trials.score(i), members_.score(i)) ? 1 : 0;
   }
+  for (Index k = 0; k < winners; ++k) members_.take(trial_order_[k], trials, trial_order_[k]);
 }
 
 void PopulationMethod::name_state(State& state) { members_.name_state(state, "points", "scores"); }

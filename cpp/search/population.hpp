@@ -18,8 +18,10 @@ struct Score {
 };
 
 inline bool beats(Score a, Score b) {
-  if (a.violation == b.violation) return a.objective < b.objective;
-  return a.violation < b.violation || (std::isnan(b.violation) && !std::isnan(a.violation));
+  // Whether a trial keeps the limits is a toss-up, so this has no branch.
+  const bool tied = a.violation == b.violation, lower = a.objective < b.objective;
+  const bool nearer = !(a.violation >= b.violation), known = !std::isnan(a.violation);
+  return (tied & lower) | (nearer & known);
 }
 
 // The numbers from 0 to size − 1, sorted. Ties keep their order, and nothing is allocated for that.
