@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+import beamsmith as bs
 from beamsmith.api.loading import load_problem
 from beamsmith.solve.convex import obstacle, routes
 from beamsmith.solve.convex.large import normal
@@ -257,3 +258,14 @@ def test_tens_of_thousands_of_weights_are_taken_unless_they_need_dense_programs(
     spec = panel((150, 150), {"width_deg": 3})
     assert obstacle(load_problem(spec)) is None
     assert "3,000 weights of this kind" in obstacle(load_problem(spec | {"beam": {}}))
+
+
+@pytest.mark.filterwarnings("ignore::beamsmith.BeamsmithWarning")
+@pytest.mark.parametrize(
+    "wanted", [{"goal": {"minimize": "sidelobe_db"}}, {"limits": {"sidelobe_db": {"max": -12.5}}}]
+)
+def test_a_proof_that_superdirective_weights_escape_says_what_it_covers(any_size, wanted):
+    """Weights with a white-noise gain of −104 dB reach −12.8 dB here."""
+    spec = {"array": {"layout": "linear", "count": 9, "spacing": 0.1}, "beam": {"width_deg": 30}}
+    outcome = bs.design(spec | {"vary": {"amplitude": [-1, 1]}} | wanted)._outcome
+    assert "the proof covers weights down to a white-noise gain of -60 dB" in outcome.notes
