@@ -243,9 +243,13 @@ def test_impossible_limits_are_proven_without_those_that_play_no_part():
 
 def test_progress_shows_the_gap_and_ctrl_c_returns_the_best_so_far():
     class Impatient(Monitor):
+        designs = 0
+
         def progress(self, done, best=""):
+            """Steps that bring no new design are told too."""
+            self.designs += bool(best) and best != getattr(self, "shown", "")
             self.shown = best
-            if done == 3:
+            if self.designs == 3:
                 raise KeyboardInterrupt
 
     outcome = outcome_of(line(200, {"width_deg": dolph_width_deg(200, -40)}), watch := Impatient())
