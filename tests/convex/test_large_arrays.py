@@ -14,6 +14,7 @@ from beamsmith.solve.convex import obstacle, routes
 from beamsmith.solve.convex.large import normal
 from beamsmith.solve.convex.large.symmetry import find_symmetry
 from beamsmith.solve.dispatch import solve
+from beamsmith.solve.noise_gain import HELD_BACK
 from beamsmith.solve.run import Monitor, Run
 from brute_force import unit
 from line_specs import COMPLEX, REAL, at_least, at_most, dolph_width_deg, line
@@ -268,8 +269,8 @@ def test_tens_of_thousands_of_weights_are_taken_unless_they_need_dense_programs(
 @pytest.mark.parametrize(
     "wanted", [{"goal": {"minimize": "sidelobe_db"}}, {"limits": {"sidelobe_db": {"max": -12.5}}}]
 )
-def test_a_proof_that_superdirective_weights_escape_says_what_it_covers(any_size, wanted):
+def test_nothing_is_claimed_where_superdirective_weights_escape_the_proof(any_size, wanted):
     """Weights with a white-noise gain of −104 dB reach −12.8 dB here."""
     spec = {"array": {"layout": "linear", "count": 9, "spacing": 0.1}, "beam": {"width_deg": 30}}
     outcome = bs.design(spec | {"vary": {"amplitude": [-1, 1]}} | wanted)._outcome
-    assert "the proof covers weights down to a white-noise gain of -60 dB" in outcome.notes
+    assert (outcome.bound, outcome.impossible, outcome.notes) == (None, False, (HELD_BACK,))

@@ -43,7 +43,7 @@ class Bound:
         self._used = np.flatnonzero(program.squares)
         self.is_free = space.turns_freely
         asked = 10 ** (program.array.form.problem.spec.solver.least_noise_gain_db / 10)
-        self.least_noise_gain = min(_LEAST_PROVEN_NOISE_GAIN[can_factor(program)], asked)
+        self._least_noise_gain = min(_LEAST_PROVEN_NOISE_GAIN[can_factor(program)], asked)
         self._least_share = space.least_share * 10 ** (-TOLERANCE / 20)
 
     def _provable(self, multipliers: ConeVector) -> tuple[ConeVector, Reals]:
@@ -69,7 +69,7 @@ class Bound:
             g, beam_row = g / roots, beam_row / roots
             least = g @ beam_row / (beam_row @ beam_row)
             miss = np.linalg.norm(g - least * beam_row) + error * np.linalg.norm(roots)
-            least -= miss / np.sqrt(self.least_noise_gain)
+            least -= miss / np.sqrt(self._least_noise_gain)
         else:
             least = _least_mean(g, beam_row, self._least_share) - error
         norms = y.tail_norms

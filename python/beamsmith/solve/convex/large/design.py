@@ -1,6 +1,5 @@
 """The large method from end to end: the design, and what can be proven about it."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -24,7 +23,6 @@ class _Designer:
         self._large, self._monitor, self._closeness = large, monitor, closeness
         self._form, self._count = large.array.form, 0
         self.rounds: Rounds | None = None  # those of the design itself
-        self.proving: Rounds | None = None  # those that gave the bound or the conflict
         self.outcome = self._outcome(self._form.hardware(self._form.start))
 
     def _outcome(self, hardware: Hardware) -> Outcome:
@@ -72,7 +70,6 @@ class _Designer:
         goal = self._large.problem.goal
         if self.rounds and goal and goal.figure and self._large.goal:
             floor = self.rounds.proven_floor()
-            self.proving = self.rounds if floor else None
             self.outcome = replace(
                 self.outcome, bound=figure_at(goal.figure, floor) if floor else None
             )
@@ -102,7 +99,6 @@ class _Designer:
     def _claim_impossible(self, rounds: Rounds, limits: Sequence[Size]) -> None:
         passing = max(size.passing_level / size.level for size in limits) * (1 + 1e-6)
         if rounds.proven_floor(passing) >= passing:
-            self.proving = rounds
             # The range of the amplitudes is part of every program.
             names = [size.name for size in limits] + [
                 r.name for r in self._form.problem.requirements
@@ -131,9 +127,7 @@ def large_design(large: LargeProblem, run: Run) -> Outcome:
     except KeyboardInterrupt:
         run.interrupted = True
     least_db = large.problem.spec.solver.least_noise_gain_db
-    held_back = bool(large.guard) and noise_gain_db(designer.outcome) < least_db + 0.05
-    notes = [HELD_BACK] * bool(held_back)
-    if held_back and designer.proving:
-        covered_db = 10 * math.log10(designer.proving.least_proven_noise_gain)
-        notes.append(f"the proof covers weights down to a white-noise gain of {covered_db:.0f} dB")
-    return replace(designer.outcome, notes=tuple(notes))
+    if not (large.guard and noise_gain_db(designer.outcome) < least_db + 0.05):
+        return designer.outcome
+    # Weights that cancel more would do better, and a proof does not cover all of those.
+    return replace(designer.outcome, bound=None, impossible=False, conflict=(), notes=(HELD_BACK,))

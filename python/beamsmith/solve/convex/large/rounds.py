@@ -50,11 +50,6 @@ class Rounds:
         self.best: Round | None = None
         self.floor = 0.0  # under which the pushed sizes cannot go, if `proven_floor` agrees
 
-    @property
-    def least_proven_noise_gain(self) -> float:
-        """With free signs or phases, no proof covers weights that have less."""
-        return self._bound.least_noise_gain
-
     def _measure(self) -> Round:
         """Also gives the program the peaks that it lacks."""
         program, solver = self._program, self._solver
