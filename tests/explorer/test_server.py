@@ -319,3 +319,8 @@ def test_a_design_is_solved_again_once_its_file_has_changed(explorer, home):
     assert solved() == solved()
     (home / "work" / "changing.csv").write_text(TABLE + "1.5,0\n")
     assert solved()[1] == 4
+
+
+def test_a_beam_outlasts_its_last_key():
+    text = edited("[[beam]]\ntheta = 1\n[[beam]]\ntheta = 2\n", [Change(path=["beam", 0, "theta"])])
+    assert tomllib.loads(text) == {"beam": [{}, {"theta": 2}]}

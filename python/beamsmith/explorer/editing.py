@@ -68,7 +68,8 @@ def _apply(holder: Any, path: KeyPath, value: Any, depth: int = 0) -> None:
     if is_there and depth + 1 < len(path) and isinstance(holder[key], dict | list):
         _apply(holder[key], path, value, depth + 1)
         # An empty `[beam]` says something: that the beam is at θ = 0, and not at the peak.
-        if value is None and not holder[key] and key != "beam":
+        is_a_beam = key == "beam" or (path[0] == "beam" and isinstance(key, int))
+        if value is None and not holder[key] and not is_a_beam:
             del holder[key]
     elif value is None:
         if is_there and depth + 1 == len(path):
