@@ -1,4 +1,4 @@
-"""The part of a field that a level reads. `docs/figures.md` defines each polarisation."""
+"""The part of a field that a level reads. `docs/phased-arrays.md` defines each polarisation."""
 
 from dataclasses import dataclass
 from typing import Literal, TypeAlias

@@ -34,22 +34,26 @@ class Comparison(ResultWithFiles, Standings):
     """What `compare` found.
 
     `save` writes `runs.csv` and `comparison.json`, and as its report two pictures and the page.
-    `docs/searches.md` describes the fields of each record.
 
     Attributes
     ----------
     methods : sequence of str
         Best first, by the mean rank of their runs.
     runs : sequence of records
-        One for each run, with the columns of `runs.csv` and its convergence `curve`.
+        The rows of `runs.csv`: `method`, `seed`, `value`, `met`, `violation`, `evaluations`, and
+        `seconds` of processor time. Each also has a `curve` (n, 2): the violation and the value of
+        the best so far, as the search saw them.
     curve_evaluations : ndarray of int
         The number of evaluations at each row of a `curve`.
     values : dict of str to ndarray
         For each method, the values of its runs that keep the limits, best first.
     summaries : dict of str to record
-        For each method, the statistics of those values.
+        For each method: `best`, `median`, `mean`, `worst` and `deviation` (the sample standard
+        deviation) of those values, `met_share`, and the mean `seconds`.
     pairs : sequence of records
-        For each pair of methods, the Mann–Whitney and Welch tests and their `verdict`.
+        For each pair: the methods `ahead` and `behind`, the `win_chance` of a run of the first,
+        Mann and Whitney's `rank_p`, `welch_t`, `welch_p`, the `verdict`, and `differs`, which is
+        true if that is "real" or "rank only".
     findings : sequence of str
         The verdicts in words.
     figure, maximize, resolution

@@ -87,7 +87,7 @@ class Optimizer:
     backend : {"core", "reference"}
         The compiled core, or its slower NumPy twin.
     **settings
-        The method's own settings, such as `inertia` for pso. `docs/searches.md` lists them.
+        The method's own settings, such as `inertia` for pso. The manual's reference lists them.
 
     Examples
     --------

@@ -34,8 +34,19 @@ class ScannedDesign(Design):
     Attributes
     ----------
     scan : Scan
-        An array of shape (angles,) for each column of `scan.csv`, such as `theta_deg`, `gain_dbi`,
-        `sidelobe_db` and `grating_lobe_db`. `docs/tolerance.md` lists them.
+        An array of shape (angles,) for each column of `scan.csv`; `columns` has them all by name.
+        A figure that does not exist is infinite, and an unknown one NaN. Both are empty in CSV and
+        null in JSON.
+
+        - `theta_deg`, `phi_deg`: the direction that is steered to. `along` is "theta" or "phi",
+          and `angle_deg` is that column.
+        - `gain_dbi`, `directivity_dbi`, `hpbw_deg`, `pointing_error_deg`, `active_vswr`: the
+          figures of the steered beam.
+        - `realized_gain_dbi`: gain less the power that the driven ports reflect.
+        - `beam_level_db`: the power in the beam direction against the design's.
+        - `sidelobe_db`: outside the first minima. `width_deg` is not used, since the beam widens.
+        - `grating_lobe_db`, `grating_theta_deg`, `grating_phi_deg`: the highest grating lobe in
+          the region.
 
     Examples
     --------

@@ -40,8 +40,8 @@ USUAL_ERRORS = Imperfections(amplitude_db=0.5, phase_deg=5.0)
 class Tolerance(ResultWithFiles, Findings):
     """What the Monte Carlo trials of `tolerance` found.
 
-    `save` writes `tolerance.json` and three tables, and as its report a picture and the page.
-    `docs/tolerance.md` describes the fields of each record.
+    `save` writes `trials.csv`, `envelope.csv`, `failures.csv` and `tolerance.json`, which holds all
+    but `met` and `values`, and as its report `envelope.png` and `tolerance.html`.
 
     Attributes
     ----------
@@ -52,19 +52,27 @@ class Tolerance(ResultWithFiles, Findings):
     met_share_interval : tuple of two floats
         Wilson's 95% confidence interval for the yield.
     values : dict of str to ndarray of shape (trials,)
-        Each figure in each trial, in the figure's unit.
+        Each figure in each trial, in the figure's unit, at the spec's `frequency`.
     figures : dict of str to record
-        Each figure's `nominal` value, `mean`, `deviation` and percentiles.
+        Each figure's spread: the design's own `nominal`, `mean`, `deviation`, `least`, `p05`,
+        `median`, `p95` and `most`.
     requirements : sequence of records
-        The same for each limit, null and mask, with its own `met_share`.
+        For each limit, null and mask: `name`, `min`, `max`, the spread that was `reached`, and
+        `met_share`.
     envelope : record
-        Percentiles of the pattern along the region's cut, in dB.
+        Along the region's cut at `theta_deg` and `phi_deg`, each trial against its own beam:
+        `nominal_db`, `mean_db` (of the power), `highest_db`, and `p05_db`, `median_db` and `p95_db`
+        of the first 2,000.
     failures : sequence of records
-        The effect of each element failing alone, worst first.
+        Each driven element failed alone (the strongest 2,000), worst first: `element`, `harm`,
+        `met` and `figures`. Harm is the rise in side lobes (from −60 dB if there were none), plus
+        the loss in gain, plus the growth in what the limits are missed by, in dB and degrees.
     beamless : int
-        How many trials have no beam, or wires that touch or are buried. Their `values` are NaN.
+        How many trials have no beam, or wires that touch or are buried. They miss the spec, and
+        their `values` are NaN.
     errors, trials, seed
-        What was run.
+        What was run. `errors` has `amplitude_db`, `phase_deg`, `failure_rate`, and `position`
+        (x, y, z) and `length` in wavelengths.
 
     Examples
     --------
@@ -177,13 +185,14 @@ def tolerance(
     design : Design, str, Path, dict or Spec
         Anything that `analyze` accepts.
     amplitude_db : float, optional
-        The standard deviation of each excitation's amplitude, in dB.
+        The standard deviation of each excitation's amplitude, in dB, up to 10.
     phase_deg : float, optional
         That of each phase, in degrees.
     position : float, str or sequence of three, optional
         That of each coordinate, or one each for x, y and z: wavelengths, or text such as "0.2mm".
+        It may be up to 0.5 wavelengths.
     length : float or str, optional
-        That of each wire's length, likewise.
+        That of each wire's length, likewise, up to a twelfth of the shortest.
     failure_rate : float, optional
         Each element's probability of failing, from 0 to 1.
     limits : mapping, optional

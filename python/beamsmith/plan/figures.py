@@ -1,4 +1,4 @@
-"""The table of figures. Specs, solvers, reports and `docs/figures.md` all take theirs from it."""
+"""The table of figures. Specs, solvers, reports and the manual all take theirs from it."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -69,7 +69,7 @@ _TABLE = (
            "ground against (θ, φ + 180°). `null` where nothing is radiated that way"),
     Figure("peak_theta_deg", of.PeakAngle("theta"), DEGREES, "", "Peak θ",
            "where the main lobe peaks: within the cut, or anywhere in a two-dimensional region"),
-    Figure("peak_phi_deg", of.PeakAngle("phi"), DEGREES, "", "Peak φ", "likewise"),
+    Figure("peak_phi_deg", of.PeakAngle("phi"), DEGREES, "", "Peak φ", "φ of that peak"),
     Figure("pointing_error_deg", of.PeakAngle("offset"), DEGREES, "lower", "Pointing error",
            "the angle from that peak to the beam direction"),
     Figure("taper_efficiency", Ratio(of.Amplitudes(1), of.Amplitudes(2)), SHARE, "higher",

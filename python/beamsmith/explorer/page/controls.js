@@ -14,6 +14,8 @@ const STARTS = {
 
 const isTable = (value) => value?.constructor === Object;
 const idOf = (path) => `key-${path.join("-")}`;
+const shapeOf = (node) => JSON.stringify({ ...node, description: undefined });
+const tooltip = (node) => node.description?.replaceAll("`", "") ?? "";
 
 function written(value, isInner = false) {
   if (Array.isArray(value)) return `[${value.map((each) => written(each, true)).join(", ")}]`;
@@ -62,7 +64,7 @@ export class Controls {
   }
 
   #section(name, isSet, content) {
-    const summary = element("summary", { id: `summary-${name}` }, name[0].toUpperCase() + name.slice(1));
+    const summary = element("summary", { id: `summary-${name}`, title: tooltip(this.schema.properties[name] ?? {}) }, name[0].toUpperCase() + name.slice(1));
     const section = element("details", { open: this.#isOpen.get(name) ?? isSet, "data-path": JSON.stringify([name]) }, summary, content);
     summary.onclick = () => this.#isOpen.set(name, !section.open);
     return section;
@@ -94,7 +96,7 @@ export class Controls {
     const form = forms.find((each) => nameOf(each) === value[tag]) ?? forms[0];
     const choose = (name) => {
       const { properties } = forms.find((each) => nameOf(each) === name);
-      const fits = (key) => key !== "path" && JSON.stringify(properties[key]) === JSON.stringify(form.properties[key]);
+      const fits = (key) => key !== "path" && shapeOf(properties[key]) === shapeOf(form.properties[key]);
       const kept = Object.keys(value).filter(fits);
       const start = Object.entries(STARTS[name] ?? {}).filter(([key]) => !kept.includes(key));
       this.change([
@@ -105,7 +107,7 @@ export class Controls {
     };
     const { [tag]: _, ...properties } = form.properties;
     const select = this.#select([...path, tag], forms.map(nameOf), nameOf(form), choose);
-    return [this.#row([...path, tag], select, false), ...this.#table({ ...form, properties }, value, path)];
+    return [this.#row([...path, tag], form.properties[tag], select, false), ...this.#table({ ...form, properties }, value, path)];
   }
 
   #table(form, value, path) {
@@ -146,7 +148,7 @@ export class Controls {
     };
     const names = forms.every((form) => form.enum) ? forms.flatMap((form) => form.enum) : this.choices[key];
     if (names && (value === undefined || names.includes(value))) {
-      return this.#row(path, this.#select(path, names, value ?? node.default, (name) => set({ value: name })), isOptional);
+      return this.#row(path, node, this.#select(path, names, value ?? node.default, (name) => set({ value: name })), isOptional);
     }
     const input = element("input", { id: idOf(path), type: "text", spellcheck: false });
     if (forms.every((form) => form.type === "boolean")) {
@@ -160,7 +162,7 @@ export class Controls {
       };
       input.oninput = () => (input.isSent = false);
     }
-    return this.#row(path, input, isOptional);
+    return this.#row(path, node, input, isOptional);
   }
 
   #select(path, names, chosen, choose) {
@@ -170,9 +172,9 @@ export class Controls {
     return select;
   }
 
-  #row(path, control, isOptional) {
+  #row(path, node, control, isOptional) {
     const label = element("label", { htmlFor: control.id }, path.at(-1));
-    return element("div", { className: "row", "data-path": JSON.stringify(path) }, label, control, isOptional && this.#remover(path));
+    return element("div", { className: "row", title: tooltip(node), "data-path": JSON.stringify(path) }, label, control, isOptional && this.#remover(path));
   }
 
   #remover(path) {

@@ -1,4 +1,4 @@
-"""The spec, typed and checked. `docs/spec.md` describes every key."""
+"""The spec, typed and checked. The docstring under each key is its entry in the manual."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -24,7 +24,7 @@ class Spec(Table):
     Parameters
     ----------
     **tables
-        The tables and top-level keys of the spec file, which `docs/spec.md` describes. Only
+        The tables and top-level keys of the spec file, which the manual's reference lists. Only
         `array` is required. A table is a dict, a repeated table is a list of dicts, and NumPy
         arrays serve as lists. Angles are in degrees, and bare lengths in wavelengths.
 
@@ -42,21 +42,41 @@ class Spec(Table):
     """
 
     title: str = ""
+    """Shown on results."""
     frequency: Frequency | None = None
+    """As in "10 GHz", or a number of hertz. A length with a unit needs it."""
     band: Frequencies = ()
+    """Further frequencies at which the same hardware and weights must keep the limits. The goal is
+    then its worst case. Wavelengths and the plain figures stay those of `frequency`."""
     array: Array
+    """Where the elements are."""
     element: Element = Field(default_factory=lambda: IsotropicElement(kind="isotropic"))
+    """What each element is. By default it is isotropic."""
     weights: Weights = Field(default_factory=Weights)
+    """The excitations before anything varies."""
     beam: Beams | None = None
+    """Where the array points; repeated, it gives several beams. Without it, the beam is the peak of
+    the array as given, and stays there during a design."""
     vary: Vary = Field(default_factory=Vary)
+    """What a design may change. Equal bounds fix a quantity."""
     goal: Goal | None = None
+    """What to make least or most. With no goal, any design that keeps the limits will do."""
     limits: Mapping[Figure, Limit] = Field(default_factory=dict)
+    """Hard limits, as `figure = { min = …, max = … }`."""
     null: tuple[Null, ...] = ()
+    """A direction in which the level must be low."""
     mask: tuple[Mask, ...] = ()
+    """Bounds on the level throughout a range of directions."""
     objective: tuple[Objective, ...] = ()
+    """Two or more, for `tradeoff`."""
     solver: Solver = Field(default_factory=Solver)
+    """The method and its budget. Any further key is a setting of that method. A table named after a
+    method holds its settings and `population`, and applies whenever it is named."""
     scan: Scan | None = None
+    """Repeats each beam over a grid of directions, ends included. φ changes fastest, and θ = 0
+    comes once. An angle that is left out is the beam's."""
     feed: Feed | None = None
+    """Subarrays, and where amplitudes, phases and true time delays are set."""
 
     def __init__(self, /, **tables: Any) -> None:
         self._fill(tables, Path())

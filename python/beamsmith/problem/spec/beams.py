@@ -31,14 +31,32 @@ class Beam(Table):
     """A beam's direction, main-lobe width, polarisation and own limits."""
 
     theta: Theta = 0.0
+    """The beam's angle from +z, in degrees."""
     phi: Phi = 0.0
+    """Its angle from +x toward +y, in degrees."""
     region: Region | None = None
+    """Where side lobes are sought. "elevation", the default for level lines, is θ from −90° to 90°
+    in the plane of `phi`, or the lower half for a beam below the horizon. "vertical", the default
+    for a line along z, is θ from 0° to 180° at `phi`. "azimuth" is all φ at `theta`. Other layouts
+    default to "hemisphere", θ ≤ 90°, or to "sphere" if the beam is below the horizon or elements
+    are turned away from +z."""
     width_deg: Annotated[float, BeforeValidator(between(0, 360, above=True))] | None = None
+    """All of the region at least half this angle from the beam is side lobe, the main lobe's skirt
+    included. It is usually 2 to 3 times the half-power width. Without it, the main lobe ends at its
+    first minima more than 3 dB down."""
     width_uv: Annotated[float, BeforeValidator(between(0, 4, above=True))] | None = None
+    """In place of `width_deg`: the main lobe's diameter in the direction cosines of the array's
+    plane, so that it widens as a scanned beam does. Its image behind that plane is side lobe. A
+    column or a cylinder takes the upright plane that the beam most faces."""
     name: str | None = None
+    """What nulls, masks, exports and results call this beam."""
     kind: Literal["sum", "difference"] = "sum"
+    """A "difference" beam has a null in the beam direction between two main lobes. Elements behind
+    the centre, along `phi` or along the region's cut, get 180° more."""
     polarization: Polarization | None = None
+    """Levels, directivity and gain then refer to the co-polar field E·ê* in the beam direction."""
     limits: Mapping[Figure, Limit] = Field(default_factory=dict)
+    """Limits for this beam alone, written as in `[limits]`."""
 
     @model_validator(mode="after")
     def _one_width(self) -> Self:
@@ -67,10 +85,13 @@ class Scan(Table):
     """Repeats each beam at every direction of a grid. An angle that is left out is the beam's."""
 
     theta: Annotated[tuple[float, float], BeforeValidator(_theta_range)] | None = None
+    """The first and the last θ, in degrees."""
     phi: Annotated[tuple[float, float], BeforeValidator(_phi_range)] | None = None
+    """The first and the last φ, in degrees."""
     step_deg: Annotated[
         float | tuple[float, float], BeforeValidator(one_or_many(between(0, 360, above=True), 2))
     ] = 5.0
+    """The step: one number, or one each for θ and φ."""
 
     @model_validator(mode="after")
     def _has_a_range(self) -> Self:
@@ -83,15 +104,20 @@ class ZoneKeys(Table):
     """The keys that nulls and masks share: which beam, and which polarisation component."""
 
     beam: str | None = None
+    """The name of the one beam that this is for. By default it is for all."""
     part: Literal["total", "co", "cross"] = "total"
+    """The part of the field that this is for. Side lobes are always of the total power."""
 
 
 class Null(ZoneKeys):
     """A null in one direction. `depth_db` is below the beam, whichever sign it is given."""
 
     theta: Theta | None = None
+    """In degrees. By default, the beam's."""
     phi: Phi | None = None
+    """In degrees. By default, the beam's."""
     depth_db: Number
+    """How far below the beam, with either sign."""
 
     @model_validator(mode="after")
     def _has_a_direction(self) -> Self:
@@ -125,13 +151,23 @@ class Mask(TableKeys, ZoneKeys):
     """Bounds on the pattern. A list of levels is interpolated linearly over `theta` or `phi`."""
 
     theta: Annotated[tuple[float, ...], BeforeValidator(_thetas)] | None = None
+    """A range in degrees, or the corners of a sloping mask, where an angle given twice makes a
+    step. By default, the region's range."""
     phi: Annotated[tuple[float, ...], BeforeValidator(_phis)] | None = None
+    """A range or corners, as for `theta`. [350, 10] passes through 360°."""
     min_db: Numbers | None = None
+    """The least level, relative to the beam: one number, or one for each corner."""
     max_db: Numbers | None = None
+    """The highest level: one number, or one for each corner. Straight lines join corners, and the
+    requirement is then the worst level against the line."""
     path: FilePath | None = None
+    """A table of angles and levels, in place of `min_db` and `max_db`."""
     u: _Cosines | None = None
+    """A footprint's range in the first direction cosine of the array's plane."""
     v: _Cosines | None = None
+    """Its range in the second direction cosine."""
     polygon: _Polygon | None = None
+    """A footprint's corners, each [u, v]."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -50,9 +50,13 @@ class Area(Table):
     """Where the elements may lie: a rectangle, or a disc about the origin."""
 
     x: CoordinateRange | None = None
+    """The range of x. A rectangle takes two of `x`, `y` and `z`."""
     y: CoordinateRange | None = None
+    """The range of y."""
     z: CoordinateRange | None = None
+    """The range of z, for an array in another plane."""
     radius: Length | None = None
+    """That of a disc about the origin, in place of ranges."""
 
     @property
     def ranges(self) -> dict[int, tuple[float | str, float | str]]:
@@ -72,17 +76,33 @@ class Area(Table):
 
 class Vary(Table):
     amplitude: Range | None = None
+    """The range of each amplitude, as a factor. An attenuator of 31.5 dB is [0.0266, 1]."""
     phase_deg: Range | None = None
+    """The range of each phase, as an offset from its given or steering phase."""
     spacing: LengthRange | None = None
+    """The range of each gap of a line, each gap between a grid's columns and rows, each arc of a
+    circle, or each ring's arc. Steering phases follow the elements."""
     position: Area | None = None
+    """Where each element of a flat array may lie. Limit `least_spacing` to keep them apart."""
     length: LengthRange | None = None
+    """The range of each wire's length."""
     count: Annotated[tuple[int, int], BeforeValidator(_counts)] | None = None
+    """The range of the number of elements of a line or a circle. No key may then list a value for
+    each."""
     active: Annotated[int | tuple[int, int], BeforeValidator(_count_or_counts)] | None = None
+    """Thinning: exactly this many elements have amplitude 1, and the rest 0. A range leaves the
+    number free."""
     phase_bits: Annotated[int, BeforeValidator(whole(1, 24))] | None = None
+    """With b bits, whole phases are multiples of 360°/2^b."""
     amplitude_step_db: Positive | None = None
+    """Amplitudes are multiples of this step from 1, down to 60 dB under the top of their range."""
     symmetric: Flag = False
+    """Whether what varies is the same for an element and its image through the array's centre."""
     symbols: Mapping[str, Range] | None = None
+    """A range for each of some `SY` symbols of a deck, in the deck's own units."""
     per_beam: tuple[Literal["amplitude", "phase_deg"], ...] = ()
+    """What may differ between beams. By default they share amplitudes and phase offsets, and differ
+    only by their steering."""
 
     @property
     def moves_elements(self) -> bool:
@@ -123,8 +143,11 @@ class Term(Table):
     """`weight` × the figure, or × its distance from `target`."""
 
     figure: Figure
+    """The name of a figure."""
     weight: Number = 1.0
+    """What the term is multiplied by."""
     target: Number | None = None
+    """With it, the term is the figure's distance from this value."""
 
 
 def _terms(goal: Any) -> Any:
@@ -148,7 +171,9 @@ class Goal(Table):
     """One figure, or a weighted sum."""
 
     minimize: Terms | None = None
+    """The figure to make least, or a list of the terms of a weighted sum."""
     maximize: Terms | None = None
+    """The figure or the weighted sum to make most."""
 
     @model_validator(mode="after")
     def _one_sense(self) -> Self:
@@ -169,7 +194,9 @@ def _limit_value(value: object) -> float | str:
 
 class Limit(Table):
     min: Annotated[float | str, BeforeValidator(_limit_value)] | None = None
+    """The least value. That of `aperture` or `least_spacing` may have a unit."""
     max: Annotated[float | str, BeforeValidator(_limit_value)] | None = None
+    """The highest value, likewise."""
 
     @model_validator(mode="before")
     @classmethod
@@ -187,10 +214,13 @@ class Limit(Table):
 
 class Objective(Table):
     figure: Figure
+    """The name of a figure. It is judged in its worst beam and frequency."""
     target: Number | None = None
+    """The distance from this value is made small, so overshooting counts as a miss."""
     sense: Literal["minimize", "maximize"] | None = None
-    # Its weight in each run of a trade-off by weighted sums.
+    """Which way is better, in place of `target`."""
     weights: Annotated[tuple[float, ...], BeforeValidator(list_of(between(0, 1e9)))] | None = None
+    """Its weight in each run of a trade-off by weighted sums."""
 
     @model_validator(mode="after")
     def _one_aim(self) -> Self:
@@ -205,10 +235,16 @@ class Solver(Table):
     model_config = ConfigDict(extra="allow")
 
     method: str = "auto"
+    """The default picks by what varies. The others are "convex", "minimax", "annealing" and the
+    searches."""
     seed: Annotated[int, BeforeValidator(whole(0, 2**64 - 1))] = 1
+    """A seed repeats a run exactly on one build, on any number of threads."""
     population: Count | None = None
+    """The number of members of a search. By default, the method's own."""
     evaluations: Count | None = None
+    """How many candidates may be scored. By default it follows from the problem's size."""
     least_noise_gain_db: Annotated[float, BeforeValidator(between(-120, 40))] = -10.0
+    """The least white-noise gain, which guards against superdirective weights."""
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -27,8 +27,13 @@ _READERS = {
 
 class RealGround(Table):
     permittivity: float
+    """Relative to that of free space."""
     conductivity_s_per_m: float
+    """In siemens per metre. A real ground needs a frequency, and `gain_dbi` counts its loss, as NEC
+    does."""
     mininec: bool = False
+    """Whether it is perfect for the currents and real only for the pattern, the usual model for a
+    vertical on good radials."""
 
 
 def _ground(value: Any) -> object:

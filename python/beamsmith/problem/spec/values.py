@@ -13,6 +13,7 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    GetJsonSchemaHandler,
     PlainSerializer,
     SerializationInfo,
     ValidationInfo,
@@ -23,6 +24,7 @@ from beamsmith import limits
 from beamsmith.errors import InputError, unknown
 from beamsmith.formats.text import is_number
 from beamsmith.formats.units import HERTZ, LIGHT_SPEED_M_PER_S, METRES
+from beamsmith.problem.spec.descriptions import description
 
 LARGEST = 1e15
 TOP_KEYS = ("title", "frequency", "band")
@@ -51,6 +53,15 @@ class Table(BaseModel):
             if key not in known and cls.model_config["extra"] == "forbid":
                 raise unknown("key", key, known)
         return {key: value for key, value in data.items() if value is not None}
+
+    @classmethod
+    def __get_pydantic_json_schema__(
+        cls, core_schema: Any, handler: GetJsonSchemaHandler, /
+    ) -> dict[str, Any]:
+        schema = handler(core_schema)
+        for key, node in handler.resolve_ref_schema(schema).get("properties", {}).items():
+            node["description"] = description(cls, key)
+        return schema
 
 
 def shown(value: object) -> str:

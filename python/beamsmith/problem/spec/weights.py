@@ -33,9 +33,16 @@ _TAPER_KEYS = {
 
 class Taper(Table):
     kind: TaperKind
+    """The kind of taper. "bayliss" needs a difference beam, which supplies the 180°. The end
+    elements of "hann" are 0."""
     sidelobe_db: Number | None = None
+    """The level that "chebyshev", "taylor" and "bayliss" aim at, with either sign. Bayliss's is
+    from −15 to −45 dB."""
     nbar: Annotated[int, BeforeValidator(whole(1, 100))] | None = None
+    """n̄ of "taylor" and "bayliss", by default 4. Raise Bayliss's past −30 dB: 6 for −35, and 8 for
+    −40."""
     beta: Annotated[float, BeforeValidator(between(0, 100))] | None = None
+    """β of "kaiser"."""
 
     @model_validator(mode="after")
     def _own_keys(self) -> Self:
@@ -66,12 +73,19 @@ def _parts(value: object) -> tuple[float, ...]:
 
 class Weights(TableKeys):
     path: FilePath | None = None
+    """A table of weights."""
     amplitude: Numbers | None = None
+    """One number, or a list. By default, 1."""
     phase_deg: Numbers | None = None
+    """The whole phase of the first beam: one number, or a list. By default the phases steer to
+    `[beam]`. Other beams differ from the first by their steering."""
     taper: Taper | None = None
+    """Classical amplitudes for a line, a grid or a round aperture."""
     complex: Annotated[tuple[tuple[float, float], ...], BeforeValidator(list_of(_parts))] | None = (
         None
     )
+    """In place of `amplitude` and `phase_deg`: a list of [real, imaginary], or a complex NumPy
+    array. No steering is added."""
 
     @model_validator(mode="after")
     def _one_source_of_amplitudes(self) -> Self:
@@ -96,10 +110,17 @@ class Feed(Table):
     """Where amplitudes, phases and true time delays are set."""
 
     subarray: Annotated[int | tuple[int, ...], BeforeValidator(one_or_many(whole(1)))] | None = None
+    """n neighbours of a line or a circle, or [nx, ny] of a grid or a cylinder. Each slant has
+    subarrays of its own."""
     groups: Annotated[tuple[str | int, ...], BeforeValidator(list_of(_label))] | None = None
+    """In place of `subarray`: a label for each element or each position."""
     amplitude: Literal["element", "subarray"] = "element"
+    """Where amplitudes are set."""
     phase: Literal["element", "subarray"] = "element"
+    """Where phases are set."""
     delay: Literal["none", "subarray", "element"] = "none"
+    """Where true time delays are set. Each is r̂₀·p/c for its centre p, plus a constant that makes
+    the least 0."""
 
     @model_validator(mode="after")
     def _subarrays_are_defined(self) -> Self:
