@@ -1,12 +1,11 @@
 """Runs the examples of each page, in order, in an empty folder.
 
-A `python` block runs. A `toml` or `csv` block whose first line is a comment that names a file is
-written to that file. The commands of the tutorial and the recipes run too; those of other pages are
-long, or need a cluster.
+A `python` block runs, and so does each `beamsmith` command of an `sh` block. Any other block whose
+first line is a comment that names a file is written to that file. `mkdocs build` checks the links
+into the generated reference.
 """
 
 import re
-import runpy
 import shlex
 from pathlib import Path
 
@@ -20,35 +19,40 @@ from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+EXAMPLE = re.compile(r"^```(python|toml|csv|sh\nbeamsmith)", re.MULTILINE)
 
 
 def name_of(page):
     return str(page.relative_to(ROOT))
 
 
+def is_reference(page):
+    return page.parent.name == "reference"
+
+
 @pytest.mark.filterwarnings("ignore::beamsmith.BeamsmithWarning")
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if "```python" in p.read_text("utf-8")], ids=name_of
+    "page", [p for p in PAGES if EXAMPLE.search(p.read_text("utf-8"))], ids=name_of
 )
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     plt.switch_backend("agg")
-    names, ran = {"__name__": "docs"}, set()
-    is_walkthrough = page.name == "tutorial.md" or page.parent.name == "recipes"
-    has_commands = is_walkthrough and "```sh" in page.read_text("utf-8")
+    names, unused = {"__name__": "docs"}, set()
     for language, text in BLOCK.findall(page.read_text("utf-8")):
+        unused = {name for name in unused if name not in text}
         if language == "python":
             exec(compile(text, page, "exec"), names)
-            ran.add(language)
-        elif language in ("toml", "csv") and (file := re.match(rf"# (\S+\.{language})\n", text)):
-            Path(file[1]).write_text(text, "utf-8")
-        elif language == "sh" and has_commands:
-            for line in re.findall("^beamsmith (.*)", text.replace("\\\n", ""), re.MULTILINE):
+        elif language == "sh":
+            for line in re.findall("^beamsmith (.*)", text, re.MULTILINE):
                 done = CliRunner().invoke(app, shlex.split(line, comments=True))
                 assert done.exit_code == 0, (line, done.exception, done.output)
-                ran.add(language)
+        elif file := re.match(r"(?:#|CM) (\S+\.\w+)\n", text):
+            Path(file[1]).write_text(text, "utf-8")
+            unused.add(file[1])
+        else:
+            assert language == "text", f"nothing runs this: {text}"
     plt.close("all")
-    assert ran == ({"python", "sh"} if has_commands else {"python"})
+    assert not unused
 
 
 def anchors(page):
@@ -63,12 +67,14 @@ def test_links_lead_somewhere(page):
     ):
         target = page.parent / path if path else page
         assert target.exists(), path
-        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+        if anchor and not is_reference(target):
+            assert anchor in anchors(target), f"{path}#{anchor}"
 
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
-    assert [name_of(page) for page in PAGES[1:] if f"({name_of(page)})" not in readme] == []
+    written = [name_of(page) for page in PAGES[1:] if not is_reference(page)]
+    assert [name for name in written if f"({name})" not in readme] == []
 
 
 def test_the_api_page_lists_every_public_name():
@@ -76,8 +82,12 @@ def test_the_api_page_lists_every_public_name():
     assert [name for name in bs.__all__ if f"`{name}`" not in page] == []
 
 
-def test_the_table_of_figures_is_current():
-    script = runpy.run_path(str(ROOT / "docs" / "figure_table.py"))
-    page = script["PAGE"].read_text("utf-8")
-    assert script["HEADER"] in page
-    assert script["updated"](page) == page, "run docs/figure_table.py"
+def test_every_key_of_the_spec_is_described():
+    schema = bs.Spec.model_json_schema()
+    tables = {"Spec": schema} | schema["$defs"]
+    keys = [(name, *each) for name, table in tables.items() for each in table["properties"].items()]
+    assert [(name, key) for name, key, node in keys if not node["description"]] == []
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text("utf-8").split()) for page in PAGES) < 20_000

@@ -234,6 +234,7 @@ def test_controls_keys_and_a_bad_spec(page, line):
     page.value(f"{layout}.value = 'planar'; {layout}.onchange()")
     page.settle()
     assert page.spec["array"] == {"layout": "planar", "count": [8, 8]}
+    assert page.value("document.querySelector('.row:has(#key-array-count)').title") == "[nx, ny]."
 
 
 def test_a_long_solve_shows_its_best_and_can_be_stopped_or_replaced(page, line):

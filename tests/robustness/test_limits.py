@@ -1,20 +1,10 @@
 import json
-import re
 from pathlib import Path
 
 from beamsmith import limits
 from capped import needs_a_cap, run_capped
-from support import ROOT
 
 LIMITS = {name: x for name, x in vars(limits).items() if isinstance(x, limits.Limit)}
-
-
-def test_the_page_states_each_limit():
-    page = (ROOT / "docs" / "limits.md").read_text("utf-8")
-    stated = dict(re.findall(r"^\| ([^|]+?) \| ([\d,]+) \|", page, re.MULTILINE))
-    assert {what.lower(): most for what, most in stated.items()} == {
-        limit.what.lower(): f"{limit.most:,}" for limit in LIMITS.values()
-    }
 
 
 @needs_a_cap
