@@ -7,6 +7,7 @@ from typing import Any
 from markup import table
 
 import beamsmith
+from beamsmith.problem.spec.hardware import TableKeys
 
 Node = dict[str, Any]
 SCHEMA = beamsmith.Spec.model_json_schema()
@@ -44,16 +45,16 @@ def _variants(node: Node) -> Iterator[str]:
         own = []
         for key, value in form["properties"].items():
             alike = tuple(each for each in forms if forms[each]["properties"].get(key) == value)
-            if len(alike) < 3:
+            if len(alike) < 3 or key in form["required"]:
                 own += [key] * (key != tag)
             elif name == alike[0]:
                 shared.setdefault(alike, []).append(key)
         yield f'### `{tag} = "{name}"`'
         yield form["properties"][tag]["description"]
         if own:
-            yield _rows(form, sorted(own, key=lambda key: key not in form["required"]))
+            yield _rows(form, own)
     for names, common in shared.items():
-        yield f"### Keys of {', '.join(names)}"
+        yield f"### Also for {', '.join(names)}"
         yield _rows(forms[names[0]], common)
 
 
@@ -95,4 +96,8 @@ def _rows(form: Node, only: list[str] | None = None) -> str:
         is_required = key in form.get("required", ())
         return f"`{key}`", values, "required" if is_required else shown, node["description"]
 
-    return table(("Key", "Value", "Default", "Meaning"), map(row, only or form["properties"]))
+    def place(key: str) -> tuple[bool, bool]:
+        return key not in form.get("required", ()), key in TableKeys.model_fields
+
+    listed = sorted(only or form["properties"], key=place)
+    return table(("Key", "Value", "Default", "Meaning"), map(row, listed))

@@ -1,7 +1,7 @@
 """The ideal elements: a closed-form field each, with no coupling.
 
 Lengths are in wavelengths, (u, v) = sin θ (cos φ, sin φ), and sinc x = sin(πx) / (πx).
-`docs/figures.md` says when to trust each model.
+`docs/figures.md` gives their formulas, and says when coupling matters.
 """
 
 from abc import ABC, abstractmethod
