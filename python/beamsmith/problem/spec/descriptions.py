@@ -17,10 +17,10 @@ def attribute_docstrings(module: str) -> dict[str, str]:
         tree = ast.parse(inspect.getsource(sys.modules[module]))
     except (OSError, TypeError):
         return {}
-    classes = {f"{node.name}.": node for node in tree.body if isinstance(node, ast.ClassDef)}
+    classes = {f"{each.name}.": each.body for each in tree.body if isinstance(each, ast.ClassDef)}
     found = {}
-    for prefix, scope in [("", tree), *classes.items()]:
-        for pair in pairwise(scope.body):
+    for prefix, body in [("", tree.body), *classes.items()]:
+        for pair in pairwise(body):
             match pair:
                 case (
                     ast.AnnAssign(target=ast.Name(name)) | ast.Assign(targets=[ast.Name(name)]),
