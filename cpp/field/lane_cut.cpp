@@ -1,7 +1,9 @@
 #include "field/lane_cut.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <utility>
 
 namespace beamsmith {
@@ -85,38 +87,48 @@ LaneCut::LaneLevel LaneCut::first_null(double beam_at, PerLane beam_power, Index
   const Index planes = kPlanes > 0 ? kPlanes : planes_;
   const PerLane near_top = kNearTheTop * beam_power, noise = kNoise * beam_power;
   const auto forward = static_cast<double>(side);
-  LanePolynomials<kPlanes> stencils, polynomials;
-  for (Index p = 0; p < planes; ++p) stencils[p].fill(0.0);
-  PerLane walking = unless(all_lanes(), unusual), found = 0.0;
-  PerLane centre = 0.0, from = 0.0, part = 0.0, whole = 1.0, before = 0.0;
+  const auto power = [&](Index i) { return dot<kPlanes>(i, i); };
+
+  // Each lane stops at the first sample after which `first_minimum` would look closer.
+  PerLane walking = unless(all_lanes(), unusual), found = 0.0, stop = 0.0;
   auto i = static_cast<Index>(side > 0 ? std::floor(beam_at) : std::ceil(beam_at));
+  PerLane last_fall = 0.0 - power(i);
   for (; inside(i) && inside(i + side) && any(walking); i += side) {
     const Index j = i + side;
-    const PerLane here = dot<kPlanes>(i, i), next = dot<kPlanes>(j, j),
-                  beyond = dot<kPlanes>(j + side, j + side), product = dot<kPlanes>(i, j);
-    const PerLane low = walking & (next <= near_top), crosses = product < 0.0;
-    const PerLane fall = here - next, rises = next < beyond;
-    const PerLane shoulder = (fall < before - here) & (fall <= next - beyond);
-    const PerLane dip =
-        (next <= here) & (unless(rises, dot<kPlanes>(j, j + side) < 0.0) | shoulder);
-    const PerLane odd = low & ((next <= noise) | unless(dip, crosses));
-    const PerLane ends = unless(low & crosses, odd);
-    walking = unless(walking, odd | ends);
-    before = here;
-    if (!any(ends)) continue;
-    const PerLane nearer = here < next;
+    const PerLane here = power(i), next = power(j), beyond = power(j + side), fall = here - next;
+    const PerLane shoulder = (fall < last_fall) & (fall <= next - beyond);
+    const PerLane dip = unless(next < beyond, dot<kPlanes>(j, j + side) < 0.0) | shoulder;
+    const PerLane crosses = dot<kPlanes>(i, j) < 0.0, faint = next <= noise;
+    const PerLane stops = (next <= near_top) & (faint | crosses | (dip & (next <= here)));
+    const PerLane ends = walking & stops & unless(crosses, faint);
+    found = found | ends;
+    stop = stop | (ends & static_cast<double>(i));
+    walking = unless(walking, stops);
+    last_fall = fall;
+  }
+  unusual = unless(all_lanes(), found);
+  if (!any(found)) return {0.0, 0.0};
+
+  LanePolynomials<kPlanes> stencils, polynomials;
+  for (Index p = 0; p < planes; ++p) stencils[p].fill(0.0);
+  PerLane from = 0.0, part = 0.0, whole = 1.0;
+  const auto last = static_cast<Index>(greatest(stop));
+  for (i = static_cast<Index>(least(where(found, stop, kInfinity))); i <= last; ++i) {
+    const Index j = i + side;
+    const PerLane ends = found & (size_of(stop - static_cast<double>(i)) < 0.5);
+    const PerLane here = power(i), next = power(j), product = dot<kPlanes>(i, j);
+    const PerLane around_i = ends & (here < next), around_j = unless(ends, around_i);
     for (Index p = 0; p < planes; ++p) {
       const PerLane* plane = samples_ + p * stride_ - kReach;
       for (Index k = 0; k < kStencil; ++k) {
-        stencils[p][k] = stencils[p][k] | (ends & where(nearer, plane[i + k], plane[j + k]));
+        stencils[p][k] = stencils[p][k] | (around_i & plane[i + k]) | (around_j & plane[j + k]);
       }
     }
-    found = found | ends;
-    centre = centre | (ends & where(nearer, static_cast<double>(i), static_cast<double>(j)));
-    from = from | unless(ends & PerLane(-forward), nearer);
+    from = from | (around_j & -forward);
     part = where(ends, here - product, part);
     whole = where(ends, here + next - (product + product), whole);
   }
+  const PerLane centre = stop - from;
   for (Index p = 0; p < planes; ++p) fit_polynomial(&stencils[p][kReach], polynomials[p]);
   PerLane t = from + forward * part / whole, open = found;
   const PerLane low = side > 0 ? from : from - 1.0;
@@ -164,12 +176,19 @@ PerLane LaneCut::highest(PerLane from, PerLane to, PerLane& unusual) {
     return kPlanes == 1 ? samples[i] * samples[i] : dot<kPlanes>(i, i);
   };
   PerLane before = power(inner_first - 1), here = power(inner_first);
-  for (Index i = inner_first; i < inner_end; ++i) {
-    const PerLane after = power(i + 1), peak = larger(before, after) <= here;
-    peaks[found].power.packet = (here & peak).packet;
-    peaks[found].sample = i;
-    found += any(peak) ? 1 : 0;
-    before = std::exchange(here, after);
+  for (Index end = inner_first; end < inner_end;) {
+    std::uint64_t marks = 0;  // the lowest bit is that of the sample before `end`
+    for (const Index stop = std::min(end + 64, inner_end); end < stop; ++end) {
+      const PerLane after = power(end + 1);
+      marks = 2 * marks + (any(larger(before, after) <= here) ? 1 : 0);
+      before = std::exchange(here, after);
+    }
+    for (; marks != 0; marks &= marks - 1) {
+      const Index i = end - 1 - std::countr_zero(marks);
+      peaks[found].power.packet =
+          (power(i) & (larger(power(i - 1), power(i + 1)) <= power(i))).packet;
+      peaks[found++].sample = i;
+    }
   }
   list_near_an_end(inner_end, outer_last + 1);
   for (Index k = 0; k < found; ++k) top = larger(top, peaks[k].power);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 
 #include "common/phasor.hpp"
 
@@ -17,8 +18,9 @@ std::uint64_t scramble(std::uint64_t bits) {
   return bits ^ (bits >> 31);
 }
 
-double to_uniform(std::uint64_t bits) {
-  return (static_cast<double>(static_cast<std::uint32_t>(bits)) + 0.5) * 0x1p-32;
+// (bits + ½) / 2³², by way of a signed number, which the processor converts directly.
+double to_uniform(std::uint32_t bits) {
+  return static_cast<std::int32_t>(bits ^ 0x80000000U) * 0x1p-32 + (0.5 + 0x1p-33);
 }
 
 }  // namespace
@@ -27,13 +29,18 @@ Random::Random(std::uint64_t seed) : key_(scramble(seed)) {}
 
 void Random::uniform(double* values, Index count) {
   std::uint64_t counter = key_ + static_cast<std::uint64_t>(draws_) * kGoldenStep;
-  for (Index pair = 0; pair < count / 2; ++pair) {
-    counter += kGoldenStep;
-    const std::uint64_t bits = scramble(counter);
-    values[2 * pair] = to_uniform(bits);
-    values[2 * pair + 1] = to_uniform(bits >> 32);
+  constexpr Index kHalves = 128;
+  std::array<std::uint32_t, kHalves> halves;  // so that the conversion vectorises
+  for (Index first = 0; first < count; first += kHalves) {
+    const Index size = std::min(kHalves, count - first);
+    for (Index i = 0; i < size; i += 2) {
+      const std::uint64_t bits = scramble(counter += kGoldenStep);
+      const std::array pair{static_cast<std::uint32_t>(bits),
+                            static_cast<std::uint32_t>(bits >> 32)};
+      std::memcpy(&halves[i], &pair, sizeof pair);
+    }
+    for (Index i = 0; i < size; ++i) values[first + i] = to_uniform(halves[i]);
   }
-  if (count % 2 == 1) values[count - 1] = to_uniform(scramble(counter + kGoldenStep));
   draws_ += (count + 1) / 2;
 }
 
