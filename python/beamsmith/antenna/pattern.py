@@ -96,11 +96,11 @@ class Pattern:
     def power_at(self, theta_deg: float, phi_deg: float) -> float:
         return float(self.power(np.array([float(theta_deg)]), np.array([float(phi_deg)]))[0])
 
-    def mesh(self, domain: Domain) -> Mesh:
-        """A mesh on which every lobe of the pattern shows."""
+    def mesh(self, domain: Domain, *, sparing: bool = False) -> Mesh:
+        """A mesh on which every lobe of the pattern shows. A `sparing` one is for the highest."""
         if domain.normal is not None:
             return domain.mesh(self.extent.lobe_deg(domain.normal) / _SAMPLES_PER_LOBE_IN_A_PLANE)
-        ample = _AMPLE_SAMPLES_ACROSS / (self.extent.diameter() + 1)
+        ample = _AMPLE_SAMPLES_ACROSS / (2 if sparing else 1) / (self.extent.diameter() + 1)
         per_lobe = min(max(ample, _FEWEST_SAMPLES_PER_LOBE), _MOST_SAMPLES_PER_LOBE)
         return domain.mesh(self.extent.lobe_deg() / per_lobe)
 

@@ -12,6 +12,7 @@ from beamsmith.errors import InputError
 _EQUAL = 1e-7
 _BY_THE_ZENITH_DEG, _NOISE_IN_A_FILE = 0.5, 5e-4
 _MOST_CLIMBS = 200
+_ROUGH_HALVINGS, _ROUGH_SHARE = 4, 0.98  # such a climb reaches at least this share of its peak
 
 # Beyond this many wavelengths, a line's lobes are sought in its own plane alone.
 _LONG_LINE = 50
@@ -19,15 +20,18 @@ _GIRTH_OF_A_LINE = 2
 _VAST = 200  # wavelengths
 
 
-def _highest(pattern: Pattern, domain: Domain, least_power: float = 0.0) -> Peaks:
-    mesh = pattern.mesh(domain)
+def _highest(
+    pattern: Pattern, domain: Domain, least_power: float = 0.0, *, roughly: bool = False
+) -> Peaks:
+    mesh = pattern.mesh(domain, sparing=roughly)
     theta_deg, phi_deg = domain.angles(mesh.points)
     power = np.nan_to_num(pattern.power(theta_deg, phi_deg), nan=-1.0)
     tops = local_peaks(mesh.neighbours, power)
     tops = tops[np.argsort(-power[tops], kind="stable")[:_MOST_CLIMBS]]
     nearest_zenith = np.argmin(np.abs(theta_deg))  # a level pattern peaks there
     tops = np.append(tops[power[tops] >= max(power.max(), least_power) / 2], nearest_zenith)
-    return pattern.climb(domain, mesh.points[tops], mesh.steps, halvings=PLACE_HALVINGS)
+    halvings = _ROUGH_HALVINGS if roughly else PLACE_HALVINGS
+    return pattern.climb(domain, mesh.points[tops], mesh.steps, halvings=halvings)
 
 
 def _domains(pattern: Pattern) -> list[Domain]:
@@ -54,6 +58,10 @@ def peak_above(pattern: Pattern, power: float, beam: Beam) -> tuple[float, float
     cuts += [Box((-90.0, 90.0), (beam.phi_deg, beam.phi_deg))]
     vast = pattern.extent.diameter() > _VAST
     domains = [*(d for d in _domains(pattern) if not (vast and d.normal is None)), *cuts]
+    # Most patterns have no such peak, which a rough look shows.
+    rough = (_highest(pattern, domain, power, roughly=True) for domain in domains)
+    if not any((peaks.power > _ROUGH_SHARE * power).any() for peaks in rough):
+        return None
     found = [_highest(pattern, domain, power) for domain in domains]
     return _first_of_equals(found) if any((s.power > power).any() for s in found) else None
 
