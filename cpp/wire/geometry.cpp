@@ -79,30 +79,23 @@ std::optional<std::pair<Index, Index>> Wires::first_clash() const {
   return std::nullopt;
 }
 
-double Wires::clear_ellipse(Index wire, Index source, double limit) const {
-  const Rod& mine = rod(wire);
-  const Index step = halves(source);
-  for (Index image = wire == source ? step : 0; image < images(); image += step) {
-    const Rod& other = rod(source, image);
-    const double span = limit * mine.half_length + other.half_length;
-    const Point apart = mine.centre - other.centre;
-    if (apart.squaredNorm() > span * span) continue;
-    // The ellipse lies within its minor semi-axis of the wire's line, and the source may not.
-    const double along = apart.dot(mine.axis);
-    const double cosine = mine.axis.dot(other.axis);
-    const double width = mine.half_length * std::sqrt(std::max(limit * limit - 1, 0.0)) +
-                         other.half_length * std::sqrt(std::max(1 - cosine * cosine, 0.0) + 1e-15);
-    if (apart.squaredNorm() - along * along > width * width) continue;
-    limit = std::min(limit, shortest_detour(mine, other) / (2 * mine.half_length));
-  }
-  return std::max(limit, 1.0);
+double ellipse_clear_of(const Rod& mine, const Rod& other, double limit) {
+  // The ellipse lies within its minor semi-axis of the wire's line, and the source may not.
+  const Point apart = mine.centre - other.centre;
+  const double along = apart.dot(mine.axis);
+  const double cosine = mine.axis.dot(other.axis);
+  const double width = mine.half_length * std::sqrt(std::max(limit * limit - 1, 0.0)) +
+                       other.half_length * std::sqrt(std::max(1 - cosine * cosine, 0.0) + 1e-15);
+  if (apart.squaredNorm() - along * along > width * width) return limit;
+  return std::min(limit, shortest_detour(mine, other) / (2 * mine.half_length));
 }
 
 std::pair<Vector, Indices> Wires::decay_rates() const {
   Vector rates(size());
   Indices sources = Indices::Zero(size());
   for (Index i = 0; i < size(); ++i) {
-    double least = kInfinity;
+    // The next in the list is often near, and a small ellipse rules most others out at a glance.
+    double least = 1.001 * clear_ellipse(i, i > 0 ? i - 1 : size() - 1);
     for (Index j = 0; j < size(); ++j) {
       if (const double ellipse = clear_ellipse(i, j, least); ellipse < least) {
         least = ellipse;

@@ -5,6 +5,7 @@
 // are folded about the first of them.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -21,6 +22,9 @@ struct Rod {
   [[nodiscard]] Point at(double distance) const { return centre + distance * axis; }
   [[nodiscard]] double along(const Point& point) const { return (point - centre).dot(axis); }
 };
+
+// `Wires::clear_ellipse` for one pair of rods.
+double ellipse_clear_of(const Rod& mine, const Rod& other, double limit);
 
 struct Wire {
   Rod rod;
@@ -58,7 +62,20 @@ class Wires {
   // The semi-major axis, in half-lengths, of the largest ellipse with foci at the ends of `wire`
   // that leaves `source` and its images out, or `limit` if that is less. Along `wire`, the source's
   // field falls by the inverse hyperbolic cosine of this, in nepers per mode.
-  [[nodiscard]] double clear_ellipse(Index wire, Index source, double limit = kInfinity) const;
+  [[nodiscard]] double clear_ellipse(Index wire, Index source, double limit = kInfinity) const {
+    const Rod& mine = rod(wire);
+    const Index step = halves(source);
+    for (Index image = wire == source ? step : 0; image < images(); image += step) {
+      const Rod& other = rod(source, image);
+      const double span = limit * mine.half_length + other.half_length;
+      double square = 0;
+      for (Index k = 0; k < 3; ++k) {
+        square += (mine.centre[k] - other.centre[k]) * (mine.centre[k] - other.centre[k]);
+      }
+      if (square <= span * span) limit = ellipse_clear_of(mine, other, limit);
+    }
+    return std::max(limit, 1.0);
+  }
 
   // Each wire's slowest rate of that fall, and the source that sets it.
   [[nodiscard]] std::pair<Vector, Indices> decay_rates() const;

@@ -56,7 +56,7 @@ CosineRule cosine_rule(Index orders, double size, double finest) {
   double edge = width;
   for (; edge > finest; edge /= kGrading) add_panel(near, edge / kGrading, edge);
   add_panel(near, 0, edge, true);
-  Index count = round_up(static_cast<Index>(11 * std::sqrt(panels) + 1.6 * size), kBlock);
+  Index count = round_up(static_cast<Index>(10 * std::sqrt(panels) + 1.6 * size), kBlock);
   if (static_cast<double>(count) >= kPanelPoints * (panels - 1)) count = 0;
   for (int i = 1; i < panels; ++i) add_panel(count > 0 ? far : near, i * width, (i + 1) * width);
 

@@ -62,7 +62,8 @@ class Geometry:
 
     def stretch(self, gap: Gap) -> Stretch:
         start, end = self.span(gap.wire)
-        low, high = (start + (end - start) * (gap.place + s * gap.width / 2) for s in (-1, 1))
+        low = start + (end - start) * (gap.place - gap.width / 2)
+        high = start + (end - start) * (gap.place + gap.width / 2)
         return max(low, start), min(high, end)
 
     def wires(self, kernels: WireKernels) -> Wires:

@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import repeat
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +24,7 @@ _MOST_GAP_MODES = 512
 _ENTRIES_AT_ONCE = 1 << 18
 
 
-@dataclass(frozen=True)
-class Tube:
+class Tube(NamedTuple):
     """All that decides how a wire behaves alone, in wavelengths."""
 
     half_length: float
@@ -38,10 +38,6 @@ class Tube:
     @property
     def halves(self) -> int:
         return 2 if self.folded else 1
-
-    def resonant_modes(self) -> int:
-        """How many of the modes that it carries are long enough to resonate."""
-        return math.ceil((2 * math.pi * self.half_length + 1) / self.halves)
 
     def modes_needed(self) -> int:
         """Enough for the waves along the wire, for its ends and for its narrowest gap."""
@@ -77,12 +73,12 @@ def reduce_tubes(
     tubes: Sequence[Tube], kernels: WireKernels, modes: int | None = None
 ) -> list[Reduced]:
     """Equal tubes are solved once, and those whose equations have one shape in one stack."""
-    alike = defaultdict[tuple[int, int, Tube], list[Tube]](list)
+    alike = defaultdict[tuple[int, Tube], list[Tube]](list)
     for tube in dict.fromkeys(tubes):
         shape = Tube(0, 0, tube.unknowns, tube.folded, tube.standing, tube.gaps)
-        alike[modes or tube.modes_needed(), tube.resonant_modes(), shape].append(tube)
+        alike[modes or tube.modes_needed(), shape].append(tube)
     reduced: dict[Tube, Reduced] = {}
-    for (count, *_), group in alike.items():
+    for (count, _), group in alike.items():
         step = max(1, _ENTRIES_AT_ONCE // count**2)
         for start in range(0, len(group), step):
             some = group[start : start + step]
@@ -122,18 +118,19 @@ def _reduce_alike(tubes: list[Tube], kernels: WireKernels, modes: int) -> Iterat
     inner = 1j * (low.swapaxes(1, 2) @ matrix[:, :kept] @ amplitudes[..., :kept])
     radiation = real_share * _radiation(np.outer(half_lengths, np.cos(nodes)), first.folded)
     drive, shunt = amplitudes[..., :kept].swapaxes(1, 2) @ gaps, gaps.T @ amplitudes[..., kept:]
-    narrowing = _narrowing(first, orders, reactance)
+    narrowing = _narrowing(first, half_lengths, orders, reactance)
     return map(Reduced, inner, radiation, drive, shunt, narrowing, repeat(orders), amplitudes)
 
 
-def _narrowing(tube: Tube, orders: Indices, reactance: Reals) -> Reals:
+def _narrowing(tube: Tube, half_lengths: Reals, orders: Indices, reactance: Reals) -> Reals:
     """Only the modes too short to resonate feel the width of a gap."""
     if not tube.gaps:
         return np.empty((len(reactance), 0))
-    short = tube.resonant_modes()
+    short = (orders >= 2 * np.pi * half_lengths[:, None] + 2)[:, :, None]
+    reactance = np.where(short & short.swapaxes(1, 2), reactance, np.eye(len(orders)))
     halved = tuple(_narrowed(gap, tube.standing) for gap in tube.gaps)
-    means = _means(orders[short:], tube.gaps + halved)[None]
-    siemens: Reals = -np.sum(means * np.linalg.solve(reactance[:, short:, short:], means), axis=1)
+    means = short * _means(orders, tube.gaps + halved)
+    siemens: Reals = -np.sum(means * np.linalg.solve(reactance, means), axis=1)
     return siemens[:, len(halved) :] - siemens[:, : len(halved)]
 
 
@@ -155,8 +152,8 @@ def _means(orders: Indices, gaps: tuple[Stretch, ...]) -> Reals:
     """The mean of each mode over each gap, (modes, gaps)."""
     means = np.empty((len(orders), len(gaps)))
     for column, gap in enumerate(gaps):
-        areas = _cosine_integrals(orders - 1, gap) - _cosine_integrals(orders + 1, gap)
-        means[:, column] = areas / (2 * (gap[1] - gap[0]))
+        below, above = _cosine_integrals(np.add.outer((-1, 1), orders), gap)
+        means[:, column] = (below - above) / (2 * (gap[1] - gap[0]))
     return means
 
 

@@ -1,6 +1,8 @@
 """Separate wires filled and factorised, with nothing yet across their gaps."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
@@ -12,7 +14,7 @@ from beamsmith.antenna.wires.levels import Level
 from beamsmith.antenna.wires.loads import series_impedances
 from beamsmith.antenna.wires.modes import Reduced, Stretch, Tube, reduce_tubes
 from beamsmith.antenna.wires.structure import Structure
-from beamsmith.arrays import Complexes, Flags, Reals
+from beamsmith.arrays import Complexes, Flags, Indices, Reals
 from beamsmith.errors import InputError
 from beamsmith.kernels.backend import Backend
 from beamsmith.kernels.wire import Factors, wire_kernels
@@ -72,14 +74,29 @@ class SeparateWires:
         """The moments (unknowns, any) and gap currents for the voltages (gaps, any)."""
         drives = np.zeros((self.unknowns, gap_volts.shape[1]), dtype=np.complex128)
         amperes = np.empty(gap_volts.shape, dtype=np.complex128)
-        gapped = [part for part in self.parts if part.gaps]
-        for part in gapped:
-            drives[part.unknowns] = part.equations.drive @ gap_volts[part.gaps]
-            amperes[part.gaps] = part.equations.shunt @ gap_volts[part.gaps]
+        for unknowns, gaps, drive, shunt in self._stacks:
+            drives[unknowns], amperes[gaps] = drive @ gap_volts[gaps], shunt @ gap_volts[gaps]
         moments = self.factors.solve(self.share * drives, self.threads)
-        for part in gapped:
-            amperes[part.gaps] += part.equations.drive.T @ moments[part.unknowns]
+        for unknowns, gaps, drive, _ in self._stacks:
+            amperes[gaps] += drive.swapaxes(1, 2) @ moments[unknowns]
         return moments, amperes
+
+    @cached_property
+    def _stacks(self) -> list[tuple[Indices, Indices, Complexes, Complexes]]:
+        """The unknowns, gaps, drives and shunts of the wires with equally many of each."""
+        alike = defaultdict[tuple[int, ...], list[Part]](list)
+        for part in self.parts:
+            alike[part.equations.drive.shape].append(part)
+        return [
+            (
+                np.add.outer([part.unknowns.start for part in parts], np.arange(unknowns)),
+                np.array([part.gaps for part in parts]),
+                np.array([part.equations.drive for part in parts]),
+                np.array([part.equations.shunt for part in parts]),
+            )
+            for (unknowns, gaps), parts in alike.items()
+            if gaps
+        ]
 
     def radiating_fields(self, moments: Complexes, gap_volts: Complexes) -> Complexes:
         """The field at each dipole, less what the wire itself stores and burns."""
@@ -128,7 +145,8 @@ def solve_wires(
         for i, equations in enumerate(reduce_tubes(list(tubes), kernels))
     ]
 
-    own = np.concatenate([(p.equations.inner + p.equations.radiation).ravel() for p in parts])
+    own = np.concatenate([part.equations.inner for part in parts], axis=None)
+    own += np.concatenate([part.equations.radiation for part in parts], axis=None)
     if not np.isfinite(own).all():
         raise InputError("a load or a conductivity is beyond the range of numbers; check its units")
     share = 0.5 if geometry.symmetric else 1.0
