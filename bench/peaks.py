@@ -51,7 +51,7 @@ def population() -> dict[str, float]:
     points = chebwin(16, 45)[8:] * np.random.default_rng(0).uniform(0.999, 1, (100, 8))
     cost, (samples, terms) = (
         build_cost(problem),
-        build_plan(problem).channels[0].radiator.basis.shape,
+        build_plan(problem).cases[0].radiator.basis.shape,
     )
     for _ in range(repeats):
         cost.evaluate(points)

@@ -140,6 +140,34 @@ LaneCut::LaneLevel LaneCut::first_null(double beam_at, PerLane beam_power, Index
   return {at, bottom};
 }
 
+PerLane LaneCut::rises_to_end(Index end) const {
+  constexpr double kRinging = 1e-6;
+  const Index inwards = end == 0 ? 1 : -1;
+  PerLane rises = all_lanes();
+  for (Index k = 0, i = end; k < kReach - 1; ++k, i += inwards) {
+    const Index j = i + inwards;
+    rises = rises & (dot<0>(j, j) <= dot<0>(i, i)) & (0.0 < dot<0>(i, j));
+  }
+  // Nor may a lobe lie between the last samples.
+  constexpr std::array kPlaces{kLevelTolerance, 0.3, 0.6, 1.5};
+  std::array<PerLane, kPlaces.size()> powers;
+  powers.fill(0.0);
+  for (Index p = 0; p < planes_; ++p) {
+    LaneStencil polynomial;
+    fit_polynomial(samples_ + p * stride_ + end + inwards * kReach, polynomial);
+    for (std::size_t k = 0; k < kPlaces.size(); ++k) {
+      const double t = static_cast<double>(inwards) * (kPlaces[k] - kReach);
+      PerLane field = 0.0;
+      for (Index order = kStencil - 1; order >= 0; --order) {
+        field = multiply_add(field, t, polynomial[order]);
+      }
+      powers[k] = multiply_add(field, field, powers[k]);
+    }
+  }
+  for (const PerLane& power : powers) rises = rises & (power <= (1 + kRinging) * dot<0>(end, end));
+  return rises;
+}
+
 template <Index kPlanes>
 PerLane LaneCut::highest(PerLane from, PerLane to, PerLane& unusual) {
   const Index count = count_, planes = kPlanes > 0 ? kPlanes : planes_;
@@ -200,7 +228,8 @@ PerLane LaneCut::highest(PerLane from, PerLane to, PerLane& unusual) {
     const PerLane peak = bar <= peaks[k].power, at = static_cast<double>(i);
     if (!any(peak)) continue;
     if (i < kReach || i >= count - kReach) {
-      odd = odd | peak;
+      const bool is_end = i == 0 || i == count - 1;
+      odd = odd | (is_end ? unless(peak, rises_to_end(i)) : peak);
       continue;
     }
     LanePolynomials<kPlanes> polynomials;

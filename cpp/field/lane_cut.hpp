@@ -1,7 +1,7 @@
 // The lobes of an open cut for several candidates at once, one in each vector lane.
 //
 // The lanes take the steps of `lobes.cpp` for the usual pattern, whose main lobe ends in nulls and
-// whose side lobes are round and clear of the ends. Any other candidate is handed to that file.
+// whose side lobes are round or rise to an end. Any other candidate is handed to that file.
 #pragma once
 
 #include <vector>
@@ -43,6 +43,9 @@ class LaneCut {
   LaneLevel first_null(double beam_at, PerLane beam_power, Index side, PerLane& unusual) const;
   template <Index kPlanes>
   PerLane highest(PerLane from, PerLane to, PerLane& unusual);
+
+  // The mask of the lanes in which the first or the last sample is the top of its lobe.
+  [[nodiscard]] PerLane rises_to_end(Index end) const;
 
   template <Index kPlanes>
   [[nodiscard]] PerLane dot(Index i, Index j) const;
