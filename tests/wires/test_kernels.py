@@ -7,6 +7,7 @@ from scipy.special import ellipkm1
 
 from beamsmith.antenna.wires.geometry import lay_out
 from beamsmith.antenna.wires.model import WireModel
+from beamsmith.antenna.wires.modes import Tube, reduce_tubes
 from beamsmith.kernels.backend import Backend
 from beamsmith.kernels.wire import FREE_SPACE_OHMS, wire_kernels
 from wire_shapes import fed, random_array, random_weights, rod, row, sphere
@@ -137,3 +138,17 @@ def one_wire(axes=POINT, half_lengths=ONE, folded=False, mirrors=0):
 def test_the_core_refuses_bad_arguments(call):
     with pytest.raises(ValueError, match=r"must|need|at most"):
         call()
+
+
+def test_a_wire_is_reduced_alike_alone_and_among_others():
+    """The stack mixes lengths with different resonant modes, and wires with and without loss."""
+    gaps, lossy = ((-0.05, 0.05),), (((-1.0, 0.4), 30 + 20j),)
+    tubes = [
+        Tube(half_length, radius, 5, gaps=gaps, distributed_loads=loads)
+        for half_length, radius, loads in [(0.2, 1e-3, ()), (0.7, 1e-4, lossy), (0.45, 3e-3, ())]
+    ]
+    for tube, together in zip(tubes * 2, reduce_tubes(tubes * 2, CORE), strict=True):
+        (alone,) = reduce_tubes([tube], REFERENCE)
+        for name, expected in vars(alone).items():
+            actual, atol = getattr(together, name), 1e-7 * abs(expected).max()
+            np.testing.assert_allclose(actual, expected, atol=atol, err_msg=name)
