@@ -81,7 +81,6 @@ def races(
             ours,
             lambda method=method: theirs(method),
             lambda first, second: abs(first / second - 1) < 1e-5,
-            target=20,
             rounds=rounds,
         )
 

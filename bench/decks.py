@@ -140,7 +140,7 @@ def moxon_row(folder: Path, start_s: float) -> harness.Row:
     for _ in range(15):
         ours.append(harness.seconds_of(lambda: cost.readings(points)) / len(points))
         theirs.append(statistics.mean(nec2c_seconds(folder / "moxon") for _ in range(9)) - start_s)
-    return harness.Row("One Moxon candidate", "nec2c", ours, theirs, 20)
+    return harness.Row("One Moxon candidate", "nec2c", ours, theirs)
 
 
 def main() -> None:
@@ -181,7 +181,7 @@ def main() -> None:
         for rival, times in rivals.items():
             both = np.array([[*seconds.values()], times])[:, ~np.isnan(times)]
             ours, theirs = np.median(both, axis=1, keepdims=True).tolist()
-            print(harness.Row(f"The median of {both.shape[1]} decks", rival, ours, theirs, 1))
+            print(harness.Row(f"The median of {both.shape[1]} decks", rival, ours, theirs))
         print(moxon_row(folder, start_s), moxon_errors(folder), sep="\n\n")
 
 

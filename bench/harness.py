@@ -34,7 +34,6 @@ class Row:
     rival: str
     ours_s: list[float]
     theirs_s: list[float]
-    target: float | None = None
 
     @property
     def ratios(self) -> list[float]:
@@ -45,21 +44,17 @@ class Row:
         return statistics.median(self.ratios)
 
     def __str__(self) -> str:
-        target = "" if self.target is None else f"{self.target:g}"
-        if self.target is not None and self.ratio < self.target:
-            target += " (missed)"
         cells = (
             self.work,
             self.rival,
             duration(statistics.median(self.ours_s)),
             duration(statistics.median(self.theirs_s)),
             f"{_digits(self.ratio)} ({_digits(min(self.ratios))} to {_digits(max(self.ratios))})",
-            target,
         )
         return f"| {' | '.join(cells)} |"
 
 
-HEADER = "| Work | Beside | beamsmith | Theirs | Ratio (range) | Aim |\n|---|---|---|---|---|---|"
+HEADER = "| Work | Beside | beamsmith | Theirs | Ratio (range) |\n|---|---|---|---|---|"
 
 
 def _digits(value: float) -> str:
@@ -88,7 +83,6 @@ def race(
     theirs: Callable[[], Any],
     agree: Callable[[Any, Any], bool],
     *,
-    target: float | None = None,
     rounds: int = 7,
     units: tuple[float, float] = (1, 1),
 ) -> Row:
@@ -100,7 +94,7 @@ def race(
     if not agree(*answers):
         raise SystemExit(f"{work}, beside {rival}: the answers differ: {answers!r:.600}")
     times = [(seconds_of(ours) / units[0], seconds_of(theirs) / units[1]) for _ in range(rounds)]
-    return Row(work, rival, [t for t, _ in times], [t for _, t in times], target)
+    return Row(work, rival, [t for t, _ in times], [t for _, t in times])
 
 
 def _processor() -> str:

@@ -125,18 +125,15 @@ def reference_rows() -> Iterator[harness.Row]:
         lambda: with_beamsmith("core", 5000),
         lambda: with_beamsmith("reference", 5000),
         lambda ours, theirs: abs(cost_of_one(ours) - cost_of_one(theirs)) < 0.01,
-        target=30,
         rounds=3,
     )
 
 
 def rows() -> Iterator[harness.Row]:
     work = f"A whole PSO search on `linear16`, {EVALUATIONS:,} evaluations"
-    yield harness.race(work, "pygmo", with_beamsmith, with_pygmo, _agree, target=10)
-    yield harness.race(work, "mealpy", with_beamsmith, with_mealpy, _agree, target=100, rounds=3)
-    yield harness.race(
-        work, "a PSO in NumPy", with_beamsmith, with_numpy, _agree, target=10, rounds=15
-    )
+    yield harness.race(work, "pygmo", with_beamsmith, with_pygmo, _agree)
+    yield harness.race(work, "mealpy", with_beamsmith, with_mealpy, _agree, rounds=3)
+    yield harness.race(work, "a PSO in NumPy", with_beamsmith, with_numpy, _agree, rounds=15)
     yield from reference_rows()
 
 

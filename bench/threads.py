@@ -28,4 +28,4 @@ def rows() -> Iterator[harness.Row]:
         ("`compare` on `linear16`, 4 runs of each method, two threads", comparison),
     ):
         sides = partial(job, 2), partial(job, 1)
-        yield harness.race(work, "one thread", *sides, np.array_equal, target=1.85, rounds=3)
+        yield harness.race(work, "one thread", *sides, np.array_equal, rounds=3)

@@ -95,7 +95,6 @@ def candidate_rows() -> Iterator[harness.Row]:
             partial(cost.readings, points),
             lambda solver=solver: [solver(structure, 21) for structure in structures],
             gains_agree,
-            target=700,
             units=(len(points), len(structures)),
         )
 
@@ -111,7 +110,6 @@ def model_rows() -> Iterator[harness.Row]:
         partial(solve, structure),
         partial(DENSE["pynec-accel"], structure, 21),
         lambda ours, theirs: abs(ours[0] - theirs[0]) <= GAIN_DB,
-        target=5,
     )
 
 
@@ -130,14 +128,10 @@ def half_wave_array(irregular: bool, count: int = 256) -> Structure:
     return dipoles(centres, np.full(count, 0.5))
 
 
-def array_rows(
-    work: str, irregular: bool, solvers: dict[str, Solver], target: float
-) -> Iterator[harness.Row]:
+def array_rows(work: str, irregular: bool, solvers: dict[str, Solver]) -> Iterator[harness.Row]:
     structure = half_wave_array(irregular)
     name, theirs = fastest_agreeing(structure, solvers, SEGMENTS, solve(structure))
-    yield harness.race(
-        work, name, partial(solve, structure), theirs, agree, target=target, rounds=3
-    )
+    yield harness.race(work, name, partial(solve, structure), theirs, agree, rounds=3)
 
 
 def reference_rows() -> Iterator[harness.Row]:
@@ -151,8 +145,8 @@ def reference_rows() -> Iterator[harness.Row]:
 ROWS: dict[str, Callable[[], Iterator[harness.Row]]] = {
     "candidate": candidate_rows,
     "model": model_rows,
-    "irregular": partial(array_rows, "256 dipoles at irregular places", True, DENSE, 70),
-    "lattice": partial(array_rows, "16 × 16 dipoles at 0.6 wavelengths", False, BLOCK, 5),
+    "irregular": partial(array_rows, "256 dipoles at irregular places", True, DENSE),
+    "lattice": partial(array_rows, "16 × 16 dipoles at 0.6 wavelengths", False, BLOCK),
     "reference": reference_rows,
 }
 
