@@ -324,3 +324,9 @@ def test_a_design_is_solved_again_once_its_file_has_changed(explorer, home):
 def test_a_beam_outlasts_its_last_key():
     text = edited("[[beam]]\ntheta = 1\n[[beam]]\ntheta = 2\n", [Change(path=["beam", 0, "theta"])])
     assert tomllib.loads(text) == {"beam": [{}, {"theta": 2}]}
+
+
+@pytest.mark.parametrize("path", [["null", 0], ["null", 1], ["array", 3], ["null", "theta"]])
+def test_a_change_that_does_not_fit_is_refused(path):
+    with pytest.raises(bs.InputError, match="does not fit"):
+        edited(BASE, [Change(path=path, value=3)])

@@ -94,5 +94,5 @@ def edited(text: str, changes: Sequence[Change]) -> str:
             if not (change.is_default and change.path[0] in document):
                 _apply(document, change.path, value)
         return tomlkit.dumps(document)
-    except (TOMLKitError, TypeError, KeyError, AttributeError) as error:
+    except (TOMLKitError, TypeError, ValueError, KeyError, AttributeError) as error:
         raise InputError(f"that change does not fit the spec: {error}") from None
