@@ -30,7 +30,7 @@ def rows() -> Iterator[harness.Row]:
     positions = sweeps.irregular(256)
     array = positions, sweeps.steered(positions)
     yield harness.race(
-        "The direct sweep of 256 elements on 181 × 361 directions",
+        "A sweep of 256 elements on 181 × 361 directions",
         "the NumPy reference",
         partial(sweeps.with_beamsmith, *array),
         partial(sweeps.with_beamsmith, *array, "reference"),

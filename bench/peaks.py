@@ -18,12 +18,14 @@ from scipy.signal.windows import chebwin
 import cone
 import sweeps
 import wires
+from beamsmith.antenna.directions import unit_vectors
 from beamsmith.antenna.wires.geometry import lay_out
 from beamsmith.antenna.wires.levels import LEVELS
 from beamsmith.antenna.wires.separate import solve_wires
 from beamsmith.api.loading import load_problem
 from beamsmith.formats.units import LIGHT_SPEED_M_PER_S
 from beamsmith.kernels.backend import Backend
+from beamsmith.kernels.field import field_kernels
 from beamsmith.problem.cost import build_cost, build_plan
 
 # The functions of each kernel, as `perf` names them.
@@ -39,9 +41,11 @@ PHASOR = 37  # operations in cpp/common/phasor.hpp
 
 
 def sweep() -> dict[str, float]:
-    positions, repeats = sweeps.irregular(256), 10
+    flat, repeats = sweeps.irregular(256), 10
+    positions, weights = np.pad(flat, ((0, 0), (0, 1))), sweeps.steered(flat)
+    directions = unit_vectors(sweeps.THETA_DEG, sweeps.PHI_DEG).reshape(-1, 3)
     for _ in range(repeats):
-        pattern = sweeps.with_beamsmith(positions, sweeps.steered(positions))
+        pattern = field_kernels(Backend()).array_factor(positions, weights, directions, 1)
     return {"Direct sweep": repeats * len(positions) * pattern.size * (PHASOR + 13)}
 
 
@@ -114,7 +118,7 @@ def table() -> Iterator[str]:
                 own = [(s, name) for s, name in functions if re.search(SYMBOLS[kernel], name)]
                 if not own:
                     raise SystemExit(
-                        "the core has no symbols; install it with -Cinstall.strip=false"
+                        f"{kernel}: no such symbols; install with -Cinstall.strip=false"
                     )
                 # In single precision the peak is twice as high.
                 rate = count / sum(s for s, _ in own)

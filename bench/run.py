@@ -1,6 +1,6 @@
 """The whole benchmark, as Markdown tables. It needs Linux and a quiet machine.
 
-pip install . --group bench -Cinstall.strip=false
+pip install ".[explore]" --group bench -Cinstall.strip=false
 pip install --no-deps --target build/pynec-accel pynec-accel
 python bench/run.py [PART ...]
 """

@@ -42,13 +42,13 @@ PerLane LaneEstimator::read(const PerLane* samples, PerLane* readings) {
   for (const auto& reading : case_->readings) {
     PerLane& written = *readings++;
     if (!reading) continue;
+    const double furthest = reading->furthest;
     PerLane value = region_.step_deg * lobes.width;
     if (const auto* level = std::get_if<SampledLevel>(&reading->numerator)) {
       PerLane power = level->beyond_minima ? lobes.sidelobe : 0.0;
       for (const Arc& arc : level->arcs) power = larger(power, power_at(arc.first));
       value = kPerNeper * PerLane::of(Eigen::internal::plog((power / beam_power).packet));
     }
-    const double furthest = reading->furthest;
     written = where(value < -furthest, -furthest, where(furthest < value, furthest, value));
   }
   return valid;

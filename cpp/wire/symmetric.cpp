@@ -33,7 +33,7 @@ struct Multipliers {
 };
 
 // A tile is two vectors of rows by three complex columns, whose sums just fit the registers.
-constexpr Index kTileRows = 2 * std::min(int{Eigen::internal::packet_traits<double>::size}, 4);
+constexpr Index kTileRows = 2 * std::min<Index>(Eigen::internal::packet_traits<double>::size, 4);
 constexpr Index kTileColumns = 3;
 
 template <Index kColumns>

@@ -54,7 +54,10 @@ CosineRule cosine_rule(Index orders, double size, double finest) {
   Rule near;
   Rule far;
   double edge = width;
-  for (; edge > finest; edge /= kGrading) add_panel(near, edge / kGrading, edge);
+  while (edge > finest) {
+    add_panel(near, edge / kGrading, edge);
+    edge /= kGrading;
+  }
   add_panel(near, 0, edge, true);
   Index count = round_up(static_cast<Index>(10 * std::sqrt(panels) + 1.6 * size), kBlock);
   if (static_cast<double>(count) >= kPanelPoints * (panels - 1)) count = 0;
